@@ -132,6 +132,13 @@ struct event {
     };
 };
 
+/* An annotation that is only a text, with the other fields as muse-io fills them. */
+static inline struct event plain_annotation(int64_t time_ns, const char *text)
+{
+    return (struct event){.kind = EVENT_ANNOTATION,
+                          .annotation = {time_ns, {text, "Plain String", "instance", "", ""}}};
+}
+
 struct unit;
 
 struct sink {

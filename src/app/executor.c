@@ -60,8 +60,7 @@ static bool send_command(const struct executor *executor, const struct request *
 static void annotate(const struct executor *executor, const char *text, int64_t now_ns)
 {
     const struct pipeline *pipeline = executor->pipeline;
-    const struct event event = {.kind = EVENT_ANNOTATION,
-                                .annotation = {now_ns, {text, "Plain String", "instance", "", ""}}};
+    const struct event event = plain_annotation(now_ns, text);
     for (int i = 0; i < pipeline->chain_count; i++)
         inject(executor, &pipeline->chains[i], &event, now_ns);
 }

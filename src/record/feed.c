@@ -70,9 +70,7 @@ bool feed_annotation(struct feed *feed, int64_t time_ns, const char *text)
 {
     char kept[MAX_ANNOTATION_LENGTH + 1];
     const bool whole = text_copy(kept, sizeof kept, text);
-    const struct event event = {
-        .kind = EVENT_ANNOTATION,
-        .annotation = {time_ns, {kept, "Plain String", "instance", "", ""}}};
+    const struct event event = plain_annotation(time_ns, kept);
     unit_send_event(&feed->source.unit, &event);
     return whole;
 }

@@ -137,8 +137,7 @@ static void annotate(const struct app *app, const struct app_message *message)
     struct event event = {.kind = EVENT_ANNOTATION, .annotation.time_ns = app->driver.now_ns};
     memcpy((void *)event.annotation.fields, (const void *)message->texts, sizeof message->texts);
     if (message->topic == APP_MARKER)
-        event.annotation = (struct annotation){
-            app->driver.now_ns, {message->address, "Plain String", "instance", "", ""}};
+        event = plain_annotation(app->driver.now_ns, message->address);
     unit_send_event(unit_of(app), &event);
 }
 

@@ -99,17 +99,15 @@ static void play_sample(struct muse_file *file, struct muse_record *record)
 
 static void play_annotation(struct muse_file *file, const struct muse_record *record)
 {
-    static const char *const of_marker[ANNOTATION_FIELDS] = {"", "Plain String", "instance", "",
-                                                             ""};
     const struct unit *unit = &file->feed.source.unit;
-    struct event event = {.kind = EVENT_ANNOTATION, .annotation.time_ns = now_ns(file)};
+    struct event event = plain_annotation(now_ns(file), "");
     char text[MAX_ANNOTATION_LENGTH + ANNOTATION_FIELDS], *at = text;
     size_t room = MAX_ANNOTATION_LENGTH;
     bool whole = true;
     for (int i = 0; i < ANNOTATION_FIELDS; i++) {
         const char *field = record->fields[i]   ? record->fields[i]
                             : record->fields[1] ? ""
-                                                : of_marker[i];
+                                                : event.annotation.fields[i];
         if (text_is_utf8(field))
             whole &= text_copy(at, room + 1, field);
         else

@@ -49,7 +49,7 @@ struct path {
     double every_s;   /* 0 unless it repeats */
     bool has_range;
     double low, high;                      /* after scaling */
-    const char *unit, *when, *description; /* "" if not given */
+    const char *unit, *timing, *description; /* "" if not given */
 };
 
 /* What a profile's paths promise beyond their addresses. */

@@ -54,8 +54,8 @@ void list_paths(const struct naming *naming, FILE *out)
         describe_parts(path, parts, sizeof parts);
         const char *content = *path->description ? path->description : parts;
         text_format(about, sizeof about, "%s%s%s%s%s", words.values,
-                    *words.values && *path->when ? ", " : "", path->when,
-                    (*words.values || *path->when) && *content ? ": " : "", content);
+                    *words.values && *path->timing ? ", " : "", path->timing,
+                    (*words.values || *path->timing) && *content ? ": " : "", content);
         text_printable(printable, sizeof printable, about);
         fprintf(out, "%s%-*s  %-11s  %s\n", naming->prefix, width, path->address, words.tags,
                 printable);

@@ -25,7 +25,7 @@ static int end_of_entry(const struct profile *profile, int first)
     for (; end < profile->path_count; end++) {
         const struct path *b = &profile->paths[end];
         if (strcmp(a->description, b->description) != 0 || strcmp(a->tags, b->tags) != 0 ||
-            strcmp(a->when, b->when) != 0 ||
+            strcmp(a->timing, b->timing) != 0 ||
             strcmp(path_words(a).values, path_words(b).values) != 0)
             break;
     }
@@ -50,13 +50,13 @@ static void print_markdown_start(void)
 static void print_markdown(const struct profile *profile)
 {
     printf("\n## %s\n\n%s\n\n", profile->name, profile->description);
-    puts("| Address | Tags | Values | When | Content |\n|---|---|---|---|---|");
+    puts("| Address | Tags | Values | Timing | Content |\n|---|---|---|---|---|");
     for (int i = 0; i < profile->path_count; i = end_of_entry(profile, i)) {
         const struct path *path = &profile->paths[i];
         const struct path_words words = path_words(path);
         fputs("| `", stdout);
         print_addresses(profile, i, "`, `");
-        printf("` | %s | %s | %s | %s |\n", words.tags, words.values, path->when,
+        printf("` | %s | %s | %s | %s |\n", words.tags, words.values, path->timing,
                path->description);
     }
 }
@@ -107,7 +107,7 @@ static void print_man(const struct profile *profile)
         printf(" Em \"%s\"\n", words.tags);
         print_roff_text(path->description);
         char facts[256];
-        text_format(facts, sizeof facts, "Sent: %s.", path->when);
+        text_format(facts, sizeof facts, "Sent: %s.", path->timing);
         if (*words.values)
             text_append(facts, sizeof facts, " Values: %s.", words.values);
         print_roff_text(facts);

@@ -9,10 +9,10 @@
 #include <math.h>
 #include <string.h>
 
-enum { MAX_UNIT = 32, MAX_WHEN = 128, MAX_TEXT = 1024 }; /* bytes */
+enum { MAX_UNIT = 32, MAX_TIMING = 128, MAX_TEXT = 1024 }; /* bytes */
 
 #define PART_KEYS "source|channels|scale"
-#define NOTE_KEYS "unit|range|when|description"
+#define NOTE_KEYS "unit|range|timing|description"
 #define STANDING_KEYS "address|source|tags|every_s|" NOTE_KEYS
 #define EVENT_KEYS "address|source|tags|" NOTE_KEYS
 #define STREAM_KEYS "address|" PART_KEYS "|tags|timestamp|" NOTE_KEYS
@@ -318,7 +318,7 @@ static bool read_range(struct path *path, const cJSON *json, struct error *error
 
 bool path_read(struct path *path, const cJSON *json, struct error *error)
 {
-    *path = (struct path){.unit = "", .when = "", .description = ""};
+    *path = (struct path){.unit = "", .timing = "", .description = ""};
     if (!json_check_keys(json, ALL_KEYS, error))
         return false;
     const cJSON *address = cJSON_GetObjectItem(json, "address");
@@ -333,6 +333,6 @@ bool path_read(struct path *path, const cJSON *json, struct error *error)
            json_get_flag(json, "timestamp", &path->timestamp, error) &&
            json_get_number(json, "every_s", 0.1, 3600, &path->every_s, error) &&
            json_get_text(json, "unit", MAX_UNIT, &path->unit, error) &&
-           json_get_text(json, "when", MAX_WHEN, &path->when, error) &&
+           json_get_text(json, "timing", MAX_TIMING, &path->timing, error) &&
            json_get_text(json, "description", MAX_TEXT, &path->description, error);
 }

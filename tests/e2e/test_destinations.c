@@ -61,10 +61,11 @@ static void only_filters_one_destination(void **state)
 {
     check_filter(*state, "", "/emg", " /emg /emg/dropped_samples ");
     check_filter(*state, "", "/acc,/status", " /acc /acc/dropped_samples /status ");
-    check_filter(*state, "", "/imu/*", " /imu/quat /imu/euler ");
+    check_filter(*state, "", "/imu/*", " /imu/quat /imu/quat/dropped_samples /imu/euler ");
     check_filter(*state, "", "/info/{rate,channels},/imu/q?at",
-                 " /info/rate /info/channels /imu/quat ");
-    check_filter(*state, "/left", "/left/imu/quat,/left/status", " /left/imu/quat /left/status ");
+                 " /info/rate /info/channels /imu/quat /imu/quat/dropped_samples ");
+    check_filter(*state, "/left", "/left/imu/quat,/left/status",
+                 " /left/imu/quat /left/imu/quat/dropped_samples /left/status ");
 }
 
 static void prefix_and_name_come_before_every_address(void **state)

@@ -2,6 +2,7 @@
 #include "support/fake_station.h"
 #include "support/files.h"
 #include "support/json.h"
+#include "support/net.h"
 #include "support/remote.h"
 #include "support/rig.h"
 
@@ -66,7 +67,7 @@ static struct listener *even_pace(struct stage *stage)
     struct listener *listener = listener_open(stage, OVER_UDP);
     struct program *biosc = program_start(
         stage, "biosc --simulate --device due+ --pace even --osc %s", listener_url(listener));
-    listener_await(listener, "/pace", 1);
+    listener_await(listener, "/info/pace", 1);
     program_stop(biosc);
     return listener;
 }
@@ -106,9 +107,12 @@ static struct listener *headband(struct stage *stage)
 static struct listener *phone(struct stage *stage)
 {
     struct listener *listener = listener_open(stage, OVER_TCP_LENGTH);
-    struct program *biosc =
-        program_start(stage, "biosc --simulate --device osc --osc '%s'", listener_url(listener));
-    listener_await(listener, "/gyro", 1);
+    const int port = net_free_port(stage);
+    struct program *biosc = program_start(stage, "biosc --device osc:%d,rate=256 --osc '%s'", port,
+                                          listener_url(listener));
+    listener_await(listener, "/status", 1);
+    program_start(stage, "biosc-sim osc:%d --drop 0.5:256", port);
+    listener_await(listener, "/gyro/dropped_samples", 1);
     program_stop(biosc);
     return listener;
 }

@@ -267,7 +267,7 @@ static void the_simulator_plays_an_absent_probe_and_the_slow_rate(void **state)
 {
     const int port = net_free_port(*state);
     struct listener *listener = listener_open(*state, OVER_TCP_LENGTH);
-    program_start(*state, "biosc-sim syncstation:127.0.0.1:%d,absent=muovi2,eeg_rate=500", port);
+    program_start(*state, "biosc-sim syncstation:127.0.0.1:%d,absent=muovi2,rate=500", port);
     program_start(*state,
                   "biosc --device syncstation:127.0.0.1:%d,muovi1=eeg,muovi2=eeg --osc '%s'", port,
                   listener_url(listener));

@@ -26,7 +26,7 @@ static const struct take_plan plans[] = {
     {.device = "probe,mode=eeg", .simulator = "muovi"},
     {.device = STATION},
     {.device = "syncstation,muovi1=eeg"},
-    {.device = "syncstation,muovi1=eeg", .simulator = "syncstation,eeg_rate=500"},
+    {.device = "syncstation,muovi1=eeg", .simulator = "syncstation,rate=500"},
     {.device = "emg2"},
     {.device = "emg2,rate=250", .simulator = "emg2,dialect=2"},
 };

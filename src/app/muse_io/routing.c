@@ -23,7 +23,7 @@ static const struct path status_path = {.address = "/muse/status",
                                         .tags = "s",
                                         .every_s = 1,
                                         .unit = "",
-                                        .when = "",
+                                        .timing = "",
                                         .description = ""};
 
 static enum topic topic_of(const struct path *path)

@@ -125,7 +125,7 @@ static bool configure(struct sim *sim, struct spec *spec, struct error *error)
         station->absent[slot->place] = true;
     }
     int slow = 0;
-    const bool known = spec_choice(spec, "eeg_rate", "2000|500", &slow, error);
+    const bool known = spec_choice(spec, "rate", "2000|500", &slow, error);
     station->slow_with_eeg = slow;
     follow(sim, spec);
     return known;

@@ -36,6 +36,37 @@ static void each_burst_gets_one_prompt_onset_and_its_length(void **state)
     }
 }
 
+/* Of a thousand bursts, every other trial's under strong hum, those with an onset after 30 ms. */
+static int count_late_onsets(void **state, double rate_hz, double burst)
+{
+    int late = 0;
+    for (uint32_t seed = 0; seed < 40; seed++) {
+        struct trial *trial =
+            trial_start(state, (struct trial_plan){rate_hz, .rest = 5, .burst = burst,
+                                                   .hum = seed % 2 ? 300 : 0, .hum_hz = 50.2});
+        trial->dice.state = seed * 7919 + 1;
+        trial_play(trial, 50);
+        const struct readings *onsets = trial->readings[STREAM_ONSET];
+        assert_int_equal(onsets->count, 25);
+        for (int i = 0; i < 25; i++)
+            late += onsets->at[i].time_s - (2 * i + 1) > 0.0301;
+    }
+    return late;
+}
+
+/* At 250 Hz, 30 ms are eight samples, and some bursts begin just as hum does. */
+static void few_onsets_are_late_and_only_at_low_rates(void **state)
+{
+    static const struct {
+        double rate_hz;
+        int late_if_strong, late_if_weak;
+    } rows[] = {{250, 25, 125}, {500, 0, 5}, {1000, 0, 0}, {2000, 0, 0}};
+    for (size_t i = 0; i < LENGTH_OF(rows); i++) {
+        assert_in_range(count_late_onsets(state, rows[i].rate_hz, 200), 0, rows[i].late_if_strong);
+        assert_in_range(count_late_onsets(state, rows[i].rate_hz, 50), 0, rows[i].late_if_weak);
+    }
+}
+
 static void a_long_contraction_is_one_and_ends_with_the_link(void **state)
 {
     struct trial *trial = trial_start(state, (struct trial_plan){.rest = 5});
@@ -99,6 +130,17 @@ static void hum_that_comes_and_goes_gives_none(void **state)
             state, (struct trial_plan){rates_hz[i / 6], .hum = i % 2 ? 50 : 500, .hum_hz = 50.2,
                                        .signal = passing_hum, .parameter = rises_s[i % 3]});
         trial_play(trial, 7);
+        assert_no_onset(trial);
+    }
+}
+
+static void hum_that_swells_fast_gives_none(void **state)
+{
+    for (int i = 0; i < 40; i++) { /* by its frequency, it sets in at another phase each time */
+        struct trial *trial = trial_start(
+            state, (struct trial_plan){i % 2 ? 1000 : 2000, .hum = 2000, .hum_hz = 49.8 + 0.01 * i,
+                                       .signal = passing_hum, .parameter = 0.1});
+        trial_play(trial, 6);
         assert_no_onset(trial);
     }
 }
@@ -201,10 +243,12 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         trial_test(each_burst_gets_one_prompt_onset_and_its_length),
+        trial_test(few_onsets_are_late_and_only_at_low_rates),
         trial_test(a_long_contraction_is_one_and_ends_with_the_link),
         trial_test(a_new_stream_ends_a_burst_by_the_old_rate),
         trial_test(gaps_and_reconnections_give_none),
         trial_test(hum_that_comes_and_goes_gives_none),
+        trial_test(hum_that_swells_fast_gives_none),
         trial_test(a_channel_that_fails_and_returns_gives_none),
         trial_test(the_bursts_of_a_real_recording_are_found),
     };

@@ -10,6 +10,8 @@ struct history {
     int channel_count, thinning, skipped;
     unsigned newest;
     double rate_hz;
+    float
+        impurity; /* the share of a hum's power that harmonics and the filters' settling can take */
     float waves[2][HISTORY_SIZE][2]; /* cosine and sine of 50 and 60 Hz */
     float samples[];
 };
@@ -18,8 +20,9 @@ struct history {
 struct history *history_new(const struct stream *emg);
 void history_add(struct history *history, const float *microvolts);
 
-/* Whether a sine of 50 or 60 Hz explains most of a channel's last `span_s`. */
-bool history_is_hum(const struct history *history, int channel, double span_s);
+/* Whether a sine of 50 or 60 Hz, steady or rising, explains a channel's last `span_s` but for its
+ * rest. */
+bool history_is_hum(const struct history *history, int channel, double span_s, float rest_power);
 
 /* The newest has the age 0. */
 static inline const float *history_sample(const struct history *history, int age)

@@ -29,9 +29,11 @@ float levels_scale(const struct levels *levels, int channel, float microvolts)
     return CLAMP(level, 0, 1);
 }
 
-static float next_rest(float rest, float now)
+/* A rest that turns out far too high, as when the hum has been learnt, sinks all the way. */
+static float next_rest(float rest, float now, bool *sinking)
 {
-    if (now < 0.6f * rest)
+    *sinking = now < (*sinking ? 0.98f : 0.6f) * rest;
+    if (*sinking)
         return rest + 0.2f * (now - rest);
     if (now < ZERO_LEVEL * rest)
         return rest + (now < rest ? 0.01f : 0.005f) * (now - rest);
@@ -43,7 +45,7 @@ static void follow_ends(struct levels *levels, int c, float power, bool trusted)
     if (levels_know_rest(levels, c)) {
         levels->slow_power[c] += 0.12f * (power - levels->slow_power[c]);
         levels->followed_rest[c] =
-            next_rest(levels->followed_rest[c], sqrtf(levels->slow_power[c]));
+            next_rest(levels->followed_rest[c], sqrtf(levels->slow_power[c]), &levels->sinking[c]);
     } else {
         levels->slow_power[c] += (power - levels->slow_power[c]) / (float)++levels->age_ticks[c];
         levels->followed_rest[c] = sqrtf(levels->slow_power[c]);

@@ -1,7 +1,7 @@
 #include "onset.h"
 
 #define MEMORY_S 0.015
-#define START_SHARE 0.48f
+#define START_SHARE 0.42f
 #define HOLD_SHARE 0.3f
 #define CALM_SHARE 0.15f
 #define HOLD_FACTOR 0.7 /* of the threshold, once the muscle works */
@@ -44,7 +44,7 @@ static bool vote(struct onsets *onsets, const struct quality *quality, const str
         if (onsets->share_above[c] > START_SHARE && onsets->armed[c] &&
             onsets->power[c] > margin * onsets->threshold_power[c] &&
             !quality_in_doubt(quality, c) &&
-            !history_is_hum(onsets->history, c, onsets->stirred_s[c])) {
+            !history_is_hum(onsets->history, c, onsets->stirred_s[c], levels->rest_power[c])) {
             votes++;
             sum += levels_scale(levels, c, sqrtf(onsets->power[c]));
         }

@@ -1,3 +1,4 @@
+#include "acknowledge.h"
 #include "internal.h"
 
 #include "biosc/text.h"
@@ -77,6 +78,10 @@ static void on_read(uv_stream_t *stream, ssize_t size, const uv_buf_t *buffer)
         end(link, size == UV_EOF ? "closed by the other end" : uv_strerror((int)size));
     else if (size > 0 && !connection->farewell)
         link->handler.received(link->handler.context, connection->in, (size_t)size);
+
+    uv_os_fd_t fd; /* there is none if the connection has been closed meanwhile */
+    if (stream->type == UV_TCP && uv_fileno(&connection->handle, &fd) == 0)
+        acknowledge_now(fd);
 }
 
 void link_adopt_next(struct link *link)

@@ -6,18 +6,19 @@
 #include "support/program.h"
 #include "support/wait.h"
 
+#include "biosc/base.h"
+
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 enum { QUARTERS = 4, MEMORY_SLACK_KB = 1024 };
 
 /* Links come and go, so what is compared is the most of each quarter of the run. */
 struct use {
-    long memory_kb, descriptors;
+    long resident_kb, allocated_kb, descriptors;
 };
 
 static const char *write_signal(struct stage *stage, const struct signal *signal)
@@ -31,38 +32,47 @@ static const char *write_signal(struct stage *stage, const struct signal *signal
     return path;
 }
 
+static long status_kb(int pid, const char *key)
+{
+    char line[256];
+    snprintf(line, sizeof line, "/proc/%d/status", pid);
+    FILE *file = fopen(line, "r");
+    require(file);
+    long kb = 0;
+    while (kb == 0 && fgets(line, sizeof line, file))
+        if (strncmp(line, key, strlen(key)) == 0)
+            kb = strtol(line + strlen(key), NULL, 10);
+    fclose(file);
+    require(kb > 0);
+    return kb;
+}
+
 static struct use measure_use(int pid)
 {
-    char path[64], line[256] = "";
-    snprintf(path, sizeof path, "/proc/%d/statm", pid);
-    FILE *file = fopen(path, "r");
-    require(file);
-    const char *resident = fgets(line, sizeof line, file) ? strchr(line, ' ') : NULL;
-    fclose(file);
-    require(resident);
+    char path[64];
     snprintf(path, sizeof path, "/proc/%d/fd", pid);
-    return (struct use){strtol(resident, NULL, 10) * (sysconf(_SC_PAGESIZE) / 1024),
-                        count_files(path)};
+    return (struct use){status_kb(pid, "VmRSS:"), status_kb(pid, "VmData:"), count_files(path)};
 }
 
 static void raise_use(struct use *most, struct use now)
 {
-    most->memory_kb = now.memory_kb > most->memory_kb ? now.memory_kb : most->memory_kb;
-    most->descriptors = now.descriptors > most->descriptors ? now.descriptors : most->descriptors;
+    most->resident_kb = MAX(most->resident_kb, now.resident_kb);
+    most->allocated_kb = MAX(most->allocated_kb, now.allocated_kb);
+    most->descriptors = MAX(most->descriptors, now.descriptors);
 }
 
-/* Queues are touched as they first fill, which takes some minutes of naps. */
+/* A leak shows in what is allocated. What is resident also grows, within that, whenever a queue
+ * fills further than it has before. */
 static bool is_flat(const struct use most[QUARTERS], double length_s)
 {
-    printf("biosc's most in each quarter:");
     for (int i = 0; i < QUARTERS; i++)
-        printf(" %ld KB and %ld descriptors%s", most[i].memory_kb, most[i].descriptors,
-               i < QUARTERS - 1 ? "," : "\n");
+        printf("biosc's most in quarter %d: %ld KB allocated, %ld KB resident, %ld descriptors\n",
+               i + 1, most[i].allocated_kb, most[i].resident_kb, most[i].descriptors);
     struct use early = most[0], late = most[2];
     raise_use(&early, most[1]);
     raise_use(&late, most[3]);
     return late.descriptors <= early.descriptors + 2 &&
-           (length_s < 300 || late.memory_kb <= early.memory_kb + MEMORY_SLACK_KB);
+           (length_s < 300 || late.allocated_kb <= early.allocated_kb + MEMORY_SLACK_KB);
 }
 
 static struct program *start_all(struct stage *stage, const struct audience *audience,

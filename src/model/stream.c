@@ -26,6 +26,7 @@ static const struct {
     [STREAM_CENTROID] = {"centroid", ""},
     [STREAM_MEDIAN_FREQ] = {"median_freq", "Hz"},
     [STREAM_QUALITY] = {"quality", ""},
+    [STREAM_CALIBRATED] = {"calibrated", ""},
     [STREAM_GYRO] = {"gyro", "deg/s"},
     [STREAM_DRLREF] = {"drlref", "uV"},
     [STREAM_QUANTIZATION] = {"quantization", ""},

@@ -46,9 +46,10 @@ static void the_mains_that_is_given_is_named(void **state)
 static int32_t second_dead_and_fourth_railed(const struct wire *wire, long index, int channel)
 {
     (void)wire;
-    return channel == 1   ? 0
-           : channel == 3 ? 32767
-                          : (int32_t)((index * (7 + channel) * 7919) % 41) - 20;
+    return channel == 1 ? 0
+           : channel == 3
+               ? 32767
+               : (int32_t)((index * (7 + channel) * 7919) % 29) - 14; /* 69 Hz is no hum */
 }
 
 static void a_montage_does_not_hide_a_bad_electrode(void **state)

@@ -82,12 +82,18 @@ static struct listener *working_muscle(struct stage *stage)
     return listener;
 }
 
-static struct listener *annotated(struct stage *stage)
+static struct listener *commanded(struct stage *stage)
 {
     struct remote *remote = remote_new(stage);
     struct rig *rig = rig_prepare(stage, (struct rig_plan){.options = remote->option});
     remote_send(remote, "/biosc/annotate", "s", "bar 12");
     listener_await(rig->listener, "/annotation", 1);
+    rig_connect(rig);
+    rig_stream(rig, 50);
+    remote_send(remote, "/biosc/calibrate", "s", "rest");
+    listener_await(rig->listener, "/biosc/ok", 2);
+    fake_probe_hang_up(rig->probe);
+    listener_await(rig->listener, "/muscle/calibrated", 1);
     rig_finish(rig);
     return rig->listener;
 }
@@ -130,7 +136,7 @@ static const char *address_in(struct stage *stage, struct listener *listener, co
 
 static scenario_fn *const scenarios[] = {
     emg_probe,      eeg_probe, impedance_check, station_alone, probe_with_a_page,
-    working_muscle, annotated, even_pace,       headband,      phone};
+    working_muscle, commanded, even_pace,       headband,      phone};
 
 static const cJSON *load_paths(struct stage *stage)
 {

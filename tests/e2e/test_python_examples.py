@@ -77,18 +77,15 @@ def test_calibration_without_biosc_names_the_cure(start, free_port):
 
 
 def test_calibration_sets_both_ends(start, free_port, tmp_path):
-    """Three probes in turn play a tone: weak, strong, and half-way between."""
+    """Probes in turn play a tone: weak, too weak for a maximum, strong, and half-way."""
     link, port = f"127.0.0.1:{free_port(socket.SOCK_STREAM)}", free_port()
     device = f"muovi:{link},web=off"
     biosc = start("biosc", "--device", device, "--osc", free_port(), "--control", port)
     script = start(sys.executable, EXAMPLES / "calibrate.py", "--port", port)
 
-    def hold(counts, until, rest_s=0):
+    def hold(counts, until):
         tone = tmp_path / "tone.txt"
-        times_s = np.arange(30 * 2000) / 2000
-        wave = np.where(times_s < rest_s, 20, counts) * np.sin(
-            2 * np.pi * 125 * times_s
-        )
+        wave = counts * np.sin(2 * np.pi * 125 * np.arange(30 * 2000) / 2000)
         np.savetxt(tone, wave, fmt="%.0f")
         connections = biosc.output.count("streaming")
         probe = start("biosc-sim", f"muovi:{link}", "--play", tone)
@@ -100,10 +97,10 @@ def test_calibration_sets_both_ends(start, free_port, tmp_path):
     script.await_output("Relax")
     hold(20, until="Tense").kill()
     biosc.await_output("rest is calibrated on 32 of 32 channels")
+    hold(20, until="That has failed").kill()
     hold(1020, until="Enter tries it").kill()
     biosc.await_output("max is calibrated on 32 of 32 channels")
-    # After a reconnection, a channel counts only once it has been at rest.
-    hold(520, until=lambda _: script.process.poll() is not None, rest_s=1)
+    hold(520, until=lambda _: script.process.poll() is not None)
     shown = re.findall(r"/muscle/activity (\S+)", script.await_exit(0))
     assert abs(float(shown[-1]) - 0.5) < 0.05
 

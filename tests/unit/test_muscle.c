@@ -155,6 +155,47 @@ static void calibration_sets_the_ends_and_outlasts_a_stream(void **state)
     assert_int_equal(trial->command_count, 4);
 }
 
+static void a_calibration_tells_how_it_ended(void **state)
+{
+    struct trial *trial = trial_start(state, (struct trial_plan){2000, 3, .rest = 5});
+    trial_play(trial, 1);
+    trial_command(trial, COMMAND_CALIBRATE_REST, 0);
+    trial_play(trial, 3);
+    trial_command(trial, COMMAND_CALIBRATE_MAX, 0); /* at rest */
+    trial_play(trial, 5);
+    trial_command(trial, COMMAND_CALIBRATE_REST, 0); /* cut short by the next */
+    trial->plan.rest = 400;
+    trial_play(trial, 6);
+    trial_command(trial, COMMAND_CALIBRATE_MAX, 0);
+    trial_play(trial, 8);
+    trial_command(trial, COMMAND_CALIBRATE_MAX, 0); /* cut short by the link */
+    trial_play(trial, 9);
+    unit_set_state(&trial->in, STATE_STOPPED);
+
+    static const double expected[][3] = {{3, 0, 3}, {5, 1, 0}, {6, 0, 0}, {8, 1, 3}, {9, 1, 0}};
+    const struct readings *outcomes = trial->readings[STREAM_CALIBRATED];
+    assert_int_equal(outcomes->count, LENGTH_OF(expected));
+    for (size_t i = 0; i < LENGTH_OF(expected); i++) {
+        assert_near(outcomes->at[i].time_s, expected[i][0], 0.01);
+        assert_near(outcomes->at[i].values[0], expected[i][1], 0);
+        assert_near(outcomes->at[i].values[1], expected[i][2], 0);
+    }
+}
+
+static void the_level_is_back_after_a_reconnection_in_mid_contraction(void **state)
+{
+    struct trial *trial = trial_start(state, (struct trial_plan){.rest = 5});
+    trial_play(trial, 1);
+    trial->plan.rest = 200;
+    trial_play(trial, 2);
+    unit_set_state(&trial->in, STATE_STREAMING);
+    unit_set_state(&trial->in, STATE_WAITING);
+    trial_lose(trial, 3);
+    trial_play(trial, 5);
+    assert_true(mean(trial, STREAM_LEVEL, 0, 3.5, 5) > 0.7);
+    assert_int_equal(trial->readings[STREAM_ONSET]->count, 1);
+}
+
 static void smoothing_and_threshold_are_obeyed(void **state)
 {
     struct trial *trial = trial_start(state, (struct trial_plan){.rest = 5, .burst = 100});
@@ -189,6 +230,8 @@ int main(void)
         trial_test(bad_channels_are_marked_and_left_out),
         trial_test(nothing_that_comes_in_gives_nan),
         trial_test(calibration_sets_the_ends_and_outlasts_a_stream),
+        trial_test(a_calibration_tells_how_it_ended),
+        trial_test(the_level_is_back_after_a_reconnection_in_mid_contraction),
         trial_test(smoothing_and_threshold_are_obeyed),
         trial_test(a_test_signal_is_not_analysed),
     };

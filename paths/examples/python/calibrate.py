@@ -15,7 +15,7 @@ from pythonosc.osc_message import OscMessage
 from pythonosc.osc_message_builder import build_msg
 from pythonosc.osc_packet import OscPacket
 
-MEASURING_S = 3  # biosc answers at once and measures for 2 s, or longer after a gap
+MEASURING_S = 3  # biosc measures for 2 s, or longer after a gap
 RATE_HZ = 100  # of /muscle/activity
 PATIENCE_S = 10
 POSES = {"rest": "Relax", "max": "Tense the muscle as hard as you will in playing"}
@@ -54,18 +54,31 @@ class Control:
         raise TimeoutError
 
 
-def watch(control: Control, unit: list[str], seconds: int) -> None:
-    """Shows the activity for some seconds of signal, however late Wi-Fi brings them."""
+def subscribe(control: Control, unit: list[str]) -> str:
+    """Asks for the activity and the outcome of calibrations, and returns the pattern."""
+    paths = "/muscle/{activity,calibrated}"
     try:
-        pattern = f"/{unit[0] if unit else '*'}/muscle/activity"
+        pattern = f"/{unit[0] if unit else '*'}{paths}"
         control.command("/biosc/subscribe", pattern)
     except Refusal:
-        pattern = "/muscle/activity"  # a lone probe has no name in its addresses
+        pattern = paths  # a lone probe has no name in its addresses
         control.command("/biosc/subscribe", pattern)
+    return pattern
+
+
+def watch(control: Control, unit: list[str], seconds: int) -> list[int]:
+    """Shows the activity for some seconds of signal, however late Wi-Fi brings them.
+
+    Returns the number of channels that each unit has calibrated meanwhile.
+    """
+    pattern = subscribe(control, unit)
     meters: dict[str, str] = {}
     counts: Counter[str] = Counter()
+    calibrated = []
     for message in control.messages(seconds + PATIENCE_S):
-        if message.address.endswith("/muscle/activity"):
+        if message.address.endswith("/muscle/calibrated"):
+            calibrated.append(message.params[1])
+        elif message.address.endswith("/muscle/activity"):
             path, activity = message.address, message.params[0]
             meters[path] = f"{path} {activity:.2f} {'#' * round(20 * activity):20}"
             print(*meters.values(), end="\r", flush=True)
@@ -76,14 +89,22 @@ def watch(control: Control, unit: list[str], seconds: int) -> None:
         sys.exit("\nthe muscle signal is missing: is the probe streaming EMG?")
     print()
     control.command("/biosc/unsubscribe", pattern)
+    return calibrated
+
+
+def measure(control: Control, unit: list[str], end: str) -> bool:
+    input(f"{POSES[end]}, press Enter, and stay so for {MEASURING_S} s. ")
+    control.command("/biosc/calibrate", end, *unit)
+    channels = watch(control, unit, MEASURING_S)
+    print(f"Channels with a new {end}:", *channels)
+    return min(channels, default=0) > 0
 
 
 def calibrate(control: Control, unit: list[str]) -> None:
-    for end, pose in POSES.items():
-        input(f"{pose}, press Enter, and stay so for {MEASURING_S} s. ")
-        control.command("/biosc/calibrate", end, *unit)
-        watch(control, unit, MEASURING_S)
-    input("biosc's own output says how many channels were calibrated. Enter tries it. ")
+    for end in POSES:
+        while not measure(control, unit, end):
+            print("That has failed, and biosc's own output says why. Once more:")
+    input("Enter tries it. ")
     watch(control, unit, seconds=4)
 
 

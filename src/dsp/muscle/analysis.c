@@ -21,7 +21,7 @@ struct analysis {
     struct muscle_settings *settings;
     struct unit *out;
     bool started;
-    uint64_t next_index, tick, tick_end_index, onset_index, burst_count;
+    uint64_t next_index, tick, tick_end_index, onset_index, burst_count, calibration_count;
     int64_t time_ns; /* of the newest sample */
     int settling, summed, notch_hz;
     float power_sum[LANE_SIZE], centroid[2];
@@ -61,6 +61,7 @@ static void add_streams(struct unit *out, const struct stream *emg)
         if (label)
             stream_set_labels(stream, label);
     }
+    stream_set_labels(unit_add_stream(out, STREAM_CALIBRATED, 2, 0), "end channels");
     if (emg->grid_columns > 0)
         stream_set_labels(unit_add_stream(out, STREAM_CENTROID, 2, TICK_HZ), "x y");
 }
@@ -122,6 +123,20 @@ static void send_offset(struct analysis *analysis, double late_s)
     send(analysis, STREAM_OFFSET, analysis->burst_count++, &held_s);
 }
 
+static void end_burst(struct analysis *analysis)
+{
+    if (analysis->onsets.active)
+        send_offset(analysis, 0);
+    analysis->onsets.active = false;
+}
+
+static void send_calibrated(struct analysis *analysis)
+{
+    const struct calibration *calibration = &analysis->settings->calibration;
+    const float outcome[] = {calibration->kind == COMMAND_CALIBRATE_MAX, (float)calibration->taken};
+    send(analysis, STREAM_CALIBRATED, analysis->calibration_count++, outcome);
+}
+
 static bool hums(const struct analysis *analysis, int c)
 {
     return analysis->mains.hum_power[c] > MARKED_HUM * analysis->levels.rest_power[c] ||
@@ -179,7 +194,8 @@ static void measure_tick(struct analysis *analysis)
     quality_tick(&analysis->quality, power, levels->rest_power);
     levels_tick(levels, power, fault, analysis->onsets.trusted, &settings->calibration.ends,
                 settings->smoothing_ms);
-    calibration_tick(&settings->calibration, power, fault, levels, analysis->out);
+    if (calibration_tick(&settings->calibration, power, fault, levels, analysis->out))
+        send_calibrated(analysis);
     if (onsets_tick(&analysis->onsets, levels, settings->threshold) == ONSET_STOP)
         send_offset(analysis, (double)ONSET_RELEASE_TICKS / TICK_HZ);
     mind_hum(analysis);
@@ -235,7 +251,7 @@ static void resume(struct analysis *analysis, uint64_t index)
     if (is_gap)
         notch_skip(&analysis->notch, index - analysis->next_index);
     else
-        analysis_break(analysis);
+        end_burst(analysis);
     for (int c = 0; c < analysis->emg->channel_count; c++) {
         const bool has_hum = analysis->mains.hum_power[c] > analysis->levels.rest_power[c];
         if (has_hum)
@@ -261,9 +277,19 @@ void analysis_take(struct analysis *analysis, const struct block *block)
     }
 }
 
+void analysis_calibrate(struct analysis *analysis, enum command_kind kind)
+{
+    struct calibration *calibration = &analysis->settings->calibration;
+    if (kind != calibration->kind &&
+        calibration_abandon(calibration, "another calibration came within its 2 s", analysis->out))
+        send_calibrated(analysis);
+    calibration_start(calibration, kind, analysis->out);
+}
+
 void analysis_break(struct analysis *analysis)
 {
-    if (analysis->onsets.active)
-        send_offset(analysis, 0);
-    analysis->onsets.active = analysis->started = false;
+    end_burst(analysis);
+    analysis->started = false;
+    if (calibration_abandon(&analysis->settings->calibration, "the signal changed", analysis->out))
+        send_calibrated(analysis);
 }

@@ -21,7 +21,10 @@ struct analysis *analysis_new(const struct stream *emg, struct muscle_settings *
 void analysis_free(struct analysis *analysis);
 void analysis_take(struct analysis *analysis, const struct block *block);
 
-/* The signal has ended, for now or for good: an onset gets its offset. */
+/* `kind` is one of the three COMMAND_CALIBRATE. */
+void analysis_calibrate(struct analysis *analysis, enum command_kind kind);
+
+/* The signal has ended, for now or for good: an onset gets its offset, and a calibration fails. */
 void analysis_break(struct analysis *analysis);
 
 #endif

@@ -9,20 +9,21 @@ static const char *end_name(const struct calibration *calibration)
     return calibration->kind == COMMAND_CALIBRATE_REST ? "rest" : "max";
 }
 
-void calibration_abandon(struct calibration *calibration, const char *cause,
+bool calibration_abandon(struct calibration *calibration, const char *cause,
                          const struct unit *unit)
 {
-    if (calibration->ticks_left > 0)
-        unit_notice(unit, NOTICE_WARNING, "%s is not calibrated: %s (calibrate it again)",
-                    end_name(calibration), cause);
-    calibration->ticks_left = 0;
+    if (calibration->ticks_left == 0)
+        return false;
+    unit_notice(unit, NOTICE_WARNING, "%s is not calibrated: %s (calibrate it again)",
+                end_name(calibration), cause);
+    calibration->ticks_left = calibration->taken = 0;
+    return true;
 }
 
 void calibration_start(struct calibration *calibration, enum command_kind kind,
                        const struct unit *unit)
 {
-    if (kind != calibration->kind)
-        calibration_abandon(calibration, "another calibration came within its 2 s", unit);
+
     if (kind == COMMAND_CALIBRATE_AUTO) {
         memset(&calibration->ends, 0, sizeof calibration->ends);
         unit_notice(unit, NOTICE_INFO, "the level follows rest and max by itself");
@@ -48,6 +49,7 @@ static void conclude(struct calibration *calibration, const struct levels *level
             taken++;
         }
     }
+    calibration->taken = taken;
     if (taken == 0) {
         unit_notice(unit, NOTICE_WARNING, "%s is not calibrated: %s", end_name(calibration),
                     good ? "no channel reached twice its rest (contract first, and hold for 2 s)"
@@ -59,16 +61,17 @@ static void conclude(struct calibration *calibration, const struct levels *level
                 end_name(calibration), taken, levels->channel_count, (double)sum / taken);
 }
 
-void calibration_tick(struct calibration *calibration, const float *power,
+bool calibration_tick(struct calibration *calibration, const float *power,
                       const enum quality_mark *fault, const struct levels *levels,
                       const struct unit *unit)
 {
     if (calibration->ticks_left == 0)
-        return;
+        return false;
     for (int c = 0; c < levels->channel_count; c++) {
         calibration->power_sum[c] += power[c];
         calibration->spoilt[c] |= fault[c] != QUALITY_GOOD;
     }
     if (--calibration->ticks_left == 0)
         conclude(calibration, levels, unit);
+    return calibration->ticks_left == 0;
 }

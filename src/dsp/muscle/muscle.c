@@ -20,7 +20,6 @@ static void finish(struct stage *stage)
     struct muscle *muscle = (struct muscle *)stage;
     if (muscle->analysis)
         analysis_break(muscle->analysis);
-    calibration_abandon(&muscle->settings.calibration, "the signal changed", &stage->out);
 }
 
 static void describe(struct stage *stage, const struct unit *in)
@@ -75,7 +74,7 @@ static void obey(struct muscle *muscle, enum command_kind kind, double value)
     case COMMAND_CALIBRATE_MAX:
     case COMMAND_CALIBRATE_AUTO:
         if (muscle->analysis)
-            calibration_start(&muscle->settings.calibration, kind, &muscle->stage.out);
+            analysis_calibrate(muscle->analysis, kind);
         break;
     default:
         break;

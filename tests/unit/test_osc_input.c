@@ -244,6 +244,23 @@ static void a_silence_is_a_gap_unless_its_samples_follow(void **state)
 }
 
 /* A timer rings before the port is read, and one turn of the loop reads only some datagrams. */
+static void a_sensor_that_goes_on_without_the_eeg_loses_nothing(void **state)
+{
+    (void)state;
+    struct harness *harness = harness_new("osc,rate=256");
+    stream(harness, 256, 2);
+    SEND(harness, "/muse/gyro", "fff", 0.0, 0.0, 0.0);
+    for (int i = 0; i < 52; i++) {
+        harness->now_ns += NS_PER_S / 52;
+        SEND(harness, "/muse/acc", "fff", 0.0, 0.0, 1.0);
+    }
+    stream(harness, 256, 2);
+    assert_in_range(EEG(harness).lost, 250, 262);
+    assert_in_range(harness->tapes[0].tracks[STREAM_GYRO].lost, 50, 54);
+    assert_int_equal(harness->tapes[0].tracks[STREAM_ACC].lost, 0);
+    harness_free(harness);
+}
+
 static void a_backlog_is_no_loss_while_the_program_is_kept_waiting(void **state)
 {
     (void)state;
@@ -385,6 +402,7 @@ int main(void)
         cmocka_unit_test(the_senders_config_tells_the_rate_and_the_users_outranks_it),
         cmocka_unit_test(counts_are_not_taken_for_microvolts),
         cmocka_unit_test(a_silence_is_a_gap_unless_its_samples_follow),
+        cmocka_unit_test(a_sensor_that_goes_on_without_the_eeg_loses_nothing),
         cmocka_unit_test(a_backlog_is_no_loss_while_the_program_is_kept_waiting),
         cmocka_unit_test(a_new_sender_and_a_resumed_capture_follow_a_gap),
         cmocka_unit_test(two_headbands_are_not_mixed),

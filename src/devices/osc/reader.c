@@ -90,15 +90,21 @@ static void send_reading(struct app_reader *reader, const struct app_reading *re
     }
 }
 
-/* The other sensors came the same way as the EEG, so they have lost as much time. */
+/* The other sensors came the same way as the EEG, so they have lost as much time, unless they went
+ * on without it. */
 static void skip_silence(struct app_reader *reader, uint64_t eeg_samples)
 {
-    static const enum stream_kind kinds[] = {STREAM_EEG, STREAM_ACC, STREAM_GYRO, STREAM_DRLREF};
+    static const enum stream_kind kinds[] = {STREAM_ACC, STREAM_GYRO, STREAM_DRLREF};
     const double silence_s = (double)eeg_samples / reader->timeline.rate_hz;
+    skip(reader, STREAM_EEG, eeg_samples);
     for (size_t i = 0; i < COUNT_OF(kinds); i++) {
-        const struct stream *stream = reader->source.unit.streams[kinds[i]];
-        if (stream && (kinds[i] == STREAM_EEG || reader->tracks[kinds[i]].next_index > 0))
-            skip(reader, kinds[i], (uint64_t)llround(silence_s * stream->rate_hz));
+        const struct app_track *track = &reader->tracks[kinds[i]];
+        const int64_t own_silence_ns = reader->held[0].arrival_ns - track->last_stamp_ns;
+        if (track->next_index == 0 || (own_silence_ns <= SILENCE_NS && !reader->interrupted))
+            continue;
+        const double lost_s = CLAMP((double)own_silence_ns / NS_PER_S, 0, silence_s);
+        skip(reader, kinds[i],
+             (uint64_t)llround(lost_s * reader->source.unit.streams[kinds[i]]->rate_hz));
     }
     clock_restart(&reader->timeline.clock);
     reader->gauge = (struct rate_gauge){0};

@@ -25,6 +25,14 @@ static void turn_away(struct link *link, struct connection *caller, const char *
         link->handler.refused(link->handler.context, cause);
 }
 
+static void end_hold(struct link *link)
+{
+    struct connection *caller = link->next;
+    link->next = NULL;
+    turn_away(link, caller,
+              "the link is in use (for several probes, repeat --device with peer=IP)");
+}
+
 static struct link *link_for(const struct port *port, const char *peer)
 {
     struct link *open_to_all = NULL;
@@ -57,6 +65,8 @@ static void on_call(uv_stream_t *server, int status)
         turn_away(port->links, caller, "peer= names another address");
         return;
     }
+    if (link->current && link->next)
+        end_hold(link);
     connection_close(link->next);
     link->next = caller;
     caller->link = link;
@@ -68,14 +78,10 @@ static void on_call(uv_stream_t *server, int status)
 
 static void ring(struct link *link)
 {
-    struct connection *caller = link->next;
-    if (caller && !link->current) {
+    if (link->next && link->current)
+        end_hold(link);
+    else if (link->next)
         link_adopt_next(link);
-    } else if (caller) {
-        link->next = NULL;
-        turn_away(link, caller,
-                  "the link is in use (for several probes, repeat --device with peer=IP)");
-    }
 }
 
 static void vacant(struct link *link)

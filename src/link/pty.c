@@ -22,6 +22,14 @@ static void unplug(struct link *link)
     link->far_end = -1;
 }
 
+/* As Linux and macOS name them. The case matters: /dev/ttyS0 is a real port. */
+static bool leads_to_a_pty(const char *path)
+{
+    char start[sizeof "/dev/pts/"] = "";
+    return readlink(path, start, sizeof start - 1) > 0 &&
+           (strcmp(start, "/dev/pts/") == 0 || strcmp(start, "/dev/ttys") == 0);
+}
+
 /* The far end is held open too, or the near end would read errors while nobody else has it. */
 static bool open_far_end(struct link *link, int near_end)
 {
@@ -36,9 +44,7 @@ static bool open_far_end(struct link *link, int near_end)
     }
 
     /* A simulator that was killed leaves its link behind. Anything else is not ours to replace. */
-    char target[64] = "";
-    if (readlink(link->plan.path, target, sizeof target - 1) > 0 &&
-        (text_after(target, "/dev/pts/") || text_after(target, "/dev/ttys")))
+    if (leads_to_a_pty(link->plan.path))
         unlink(link->plan.path);
     if (symlink(name, link->plan.path) < 0) {
         close(fd);

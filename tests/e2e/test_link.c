@@ -4,6 +4,7 @@
 #include "support/wait.h"
 
 #include <signal.h>
+#include <string.h>
 
 static const struct message *last_sample(struct rig *rig)
 {
@@ -89,6 +90,22 @@ static void a_second_caller_cannot_push_aside_a_streaming_probe(void **state)
     rig_finish_with_samples(rig, rig->probe->index);
 }
 
+/* Each new call comes well within the time for which the last is held. */
+static void surplus_callers_that_displace_each_other_are_told_of(void **state)
+{
+    struct rig *rig = rig_start(*state, (struct rig_plan){.transport = OVER_TCP_LENGTH});
+    rig_stream(rig, 50);
+    int *held = net_dial(*state, rig->port);
+    for (double limit = wait_limit(); !strstr(program_errors(rig->biosc), "the link is in use");) {
+        int *next = net_dial(*state, rig->port);
+        rig_stream(rig, 10);
+        require(net_ready(*held, 5000) && wait_more(limit));
+        stage_close_fd(held);
+        held = next;
+    }
+    rig_finish_with_samples(rig, rig->probe->index);
+}
+
 static void peer_admits_only_that_address(void **state)
 {
     struct rig *rig = rig_start(*state, (struct rig_plan){.keys = ",peer=127.0.0.1"});
@@ -162,6 +179,7 @@ int main(void)
         staged_test(a_probe_that_dies_is_started_again),
         staged_test(a_probe_that_dials_again_replaces_its_own_dead_link),
         staged_test(a_second_caller_cannot_push_aside_a_streaming_probe),
+        staged_test(surplus_callers_that_displace_each_other_are_told_of),
         staged_test(peer_admits_only_that_address),
         staged_test(a_signal_stops_the_probe_and_exits_with_0),
         staged_test(duration_stops_the_probe_and_exits_with_0),

@@ -5,6 +5,7 @@
 #include "support/wait.h"
 
 #include <math.h>
+#include <unistd.h>
 
 enum { QUATERNION_WORD = 0, COUNTER_WORD = 5 }; /* after the channels */
 
@@ -158,6 +159,21 @@ static void a_file_that_cannot_be_played_is_named(void **state)
     }
 }
 
+/* Both links dangle, so no port is at risk. */
+static void only_a_link_to_a_pseudo_terminal_is_replaced(void **state)
+{
+    static const char *const targets[] = {"/dev/ttyS99999", "/dev/pts/99999"};
+    for (size_t ours = 0; ours < LENGTH_OF(targets); ours++) {
+        const char *path = stage_format(*state, "%s/port", scratch_folder(*state));
+        assert_int_equal(symlink(targets[ours], path), 0);
+        program_await_exit(program_start(*state, "biosc-sim 'emg2:%s' --duration 0.1", path),
+                           ours ? 0 : 1);
+        char target[64] = "";
+        (void)!readlink(path, target, sizeof target - 1);
+        assert_string_equal(target, ours ? "" : targets[ours]);
+    }
+}
+
 static double rms(const struct fake_host *host, const uint8_t *frames, size_t from, size_t count,
                   int channel)
 {
@@ -246,6 +262,7 @@ int main(void)
         staged_test(duration_ends_it),
         staged_test(play_loops_one_column_on_every_channel),
         staged_test(a_file_that_cannot_be_played_is_named),
+        staged_test(only_a_link_to_a_pseudo_terminal_is_replaced),
         staged_test(emg_has_bursts_that_travel_and_the_probe_moves),
         staged_test(eeg_has_alpha_and_electrode_offsets),
     };

@@ -85,17 +85,33 @@ struct reporter console_reporter(struct console *console)
     return (struct reporter){on_report, console};
 }
 
-void console_show(struct console *console, char (*lines)[CONSOLE_LINE_SIZE], int count)
+static struct winsize screen_size(void)
 {
-    const pid_t foreground = tcgetpgrp(STDOUT_FILENO);
-    if (!writer_is_idle(console->writer) || (foreground > 0 && foreground != getpgrp()))
-        return;
-
-    /* A line that wraps, or a screen that scrolls, would lose the cursor its place. */
     struct winsize size = {0};
     ioctl(STDOUT_FILENO, TIOCGWINSZ, &size);
-    const int columns = size.ws_col ? size.ws_col : 80, rows = size.ws_row ? size.ws_row : 24;
-    count = MIN(count, MIN(rows - 1, MAX_LIVE_ROWS));
+    return (struct winsize){.ws_row = size.ws_row ? size.ws_row : 24,
+                            .ws_col = size.ws_col ? size.ws_col : 80};
+}
+
+int console_room(const struct console *console)
+{
+    if (!console->is_terminal)
+        return 0;
+    const pid_t foreground = tcgetpgrp(STDOUT_FILENO);
+    if (foreground > 0 && foreground != getpgrp())
+        return 0;
+    return MIN(screen_size().ws_row - 1, MAX_LIVE_ROWS);
+}
+
+void console_show(struct console *console, char (*lines)[CONSOLE_LINE_SIZE], int count)
+{
+    /* A line that wraps, or a screen that scrolls, would lose the cursor its place. */
+    const int room = console_room(console), columns = screen_size().ws_col;
+    if (room == 0)
+        console->live_rows = 0; /* what stands there by now is the shell's */
+    if (room == 0 || !writer_is_idle(console->writer))
+        return;
+    count = MIN(count, room);
 
     char screen[MAX_LIVE_ROWS * (CONSOLE_LINE_SIZE + 8)] = "";
     if (console->live_rows > 0)

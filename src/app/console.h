@@ -30,7 +30,10 @@ void console_say(struct console *console, enum notice_level level, const char *f
     PRINTF_LIKE(3, 4);
 struct reporter console_reporter(struct console *console);
 
-/* Replaces the live lines. */
+/* How many live lines can be seen now: none in a pipe, or of a job in the background. */
+int console_room(const struct console *console);
+
+/* Replaces the live lines, with as many as there is room for. */
 void console_show(struct console *console, char (*lines)[CONSOLE_LINE_SIZE], int count);
 
 #endif

@@ -65,10 +65,12 @@ static bool is_news(struct row *row, const char *text)
     return true;
 }
 
+/* A live line shows them, if the unit has one. */
 static void tell_losses(const struct display *display, struct row *row)
 {
     const struct meter *meter = &row->meter;
-    if (meter->lost > row->lost_when_told && !display->console->is_terminal)
+    if (meter->lost > row->lost_when_told &&
+        meter->unit->setup->id >= console_room(display->console))
         console_say(display->console, NOTICE_WARNING,
                     "%s: lost %" PRIu64 " samples (%" PRIu64 " in all)", meter->unit->setup->name,
                     meter->lost - row->lost_when_told, meter->lost);

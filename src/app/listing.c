@@ -40,7 +40,7 @@ static void describe_parts(const struct path *path, char *text, size_t size)
     }
 }
 
-void list_paths(const struct naming *naming, FILE *out)
+static void print_paths(const struct naming *naming, const char *unit, FILE *out)
 {
     const struct profile *profile = naming->profile;
     int width = 0;
@@ -49,7 +49,9 @@ void list_paths(const struct naming *naming, FILE *out)
 
     for (int i = 0; i < profile->path_count; i++) {
         const struct path *path = &profile->paths[i];
-        const struct path_words words = path_words(path);
+        struct path_words words = path_words(path);
+        if (path->timestamp && naming->timestamps)
+            text_append(words.tags, sizeof words.tags, " + ii");
         char parts[512] = "", about[2048], printable[sizeof about];
         describe_parts(path, parts, sizeof parts);
         const char *content = *path->description ? path->description : parts;
@@ -57,7 +59,25 @@ void list_paths(const struct naming *naming, FILE *out)
                     *words.values && *path->timing ? ", " : "", path->timing,
                     (*words.values || *path->timing) && *content ? ": " : "", content);
         text_printable(printable, sizeof printable, about);
-        fprintf(out, "%s%-*s  %-11s  %s\n", naming->prefix, width, path->address, words.tags,
-                printable);
+        fprintf(out, "%s%s%s%-*s  %-*s  %s\n", naming->prefix, *unit ? "/" : "", unit, width,
+                path->address, naming->timestamps ? 16 : 11, words.tags, printable);
     }
+}
+
+void list_paths(const struct naming *naming, struct source *const *sources, int source_count,
+                FILE *out)
+{
+    const bool addressed = source_count > 0 && sources[0]->setup.addressed;
+    print_paths(naming, !addressed ? "" : source_count > 1 ? "UNIT" : sources[0]->setup.name, out);
+    if (source_count == 0)
+        fputs("\nWith a station, several devices or name=, a unit's name comes before these: add "
+              "your --device options to see it.\n",
+              out);
+    for (int i = 0; source_count > 1 && i < source_count; i++)
+        fprintf(out, "%s%s%s", i ? ", " : "\nUNIT is one of: ", sources[i]->setup.name,
+                i + 1 < source_count ? "" : ".\n");
+    if (naming->counts)
+        fputs("\nWith --no-scale, what a converter measured comes as its counts, not in the units "
+              "above.\n",
+              out);
 }

@@ -2,12 +2,14 @@
 #ifndef BIOSC_APP_LISTING_H
 #define BIOSC_APP_LISTING_H
 
+#include "biosc/driver.h"
 #include "biosc/routes.h"
 
 #include <stdio.h>
 
-/* For --list-paths. */
-void list_paths(const struct naming *naming, FILE *out);
+/* For --list-paths. The sources are those of the same call, and may be none. */
+void list_paths(const struct naming *naming, struct source *const *sources, int source_count,
+                FILE *out);
 
 struct path_words {
     char tags[32], values[128];

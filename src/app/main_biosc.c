@@ -22,7 +22,7 @@ static int act(struct options *options)
         puts("biosc " BIOSC_VERSION);
         break;
     case ACTION_LIST_PATHS:
-        list_paths(&options->naming, stdout);
+        list_paths(&options->naming, options->sources, options->source_count, stdout);
         break;
     }
     return EXIT_SUCCESS;

@@ -234,6 +234,23 @@ static void list_paths_shows_every_path(void **state)
     }
 }
 
+static void list_paths_follows_the_rest_of_the_call(void **state)
+{
+    static const char *const rows[][2] = {
+        {"", "add your --device"},
+        {"--prefix /duo --device muovi,name=left", "\n/duo/left/emg "},
+        {"--device syncstation,due1=emg", "\n/UNIT/emg "},
+        {"--device syncstation,due1=emg", "UNIT is one of: station, due1."},
+        {"--osc-timestamp", " f a channel + ii  µV, each sample"},
+        {"--osc-timestamp", " s                 on a change"},
+        {"--no-scale", "With --no-scale"},
+    };
+    for (size_t i = 0; i < LENGTH_OF(rows); i++)
+        assert_contains(
+            output_of(*state, stage_format(*state, "biosc --list-paths %s", rows[i][0])),
+            rows[i][1]);
+}
+
 static void the_generated_pages_are_current(void **state)
 {
     static const char *const pages[][2] = {{"biosc-pathdoc markdown", "paths/README.md"},
@@ -248,6 +265,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         staged_test(what_is_sent_and_the_path_file_agree),
         staged_test(list_paths_shows_every_path),
+        staged_test(list_paths_follows_the_rest_of_the_call),
         staged_test(the_generated_pages_are_current),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -108,7 +108,8 @@ static void the_listing_shows_picks_and_scaled_ranges(void **state)
                                     "{\"paths\": [{\"address\": \"/c{n}\", \"source\": \"level\", "
                                     "\"channels\": \"1-3+9\", \"tags\": \"i\","
                                     " \"scale\": {\"from\": [0, 1], \"to\": [127, 0]}}]}");
-    struct program *biosc = program_start(*state, "biosc --list-paths --paths '%s'", file);
+    struct program *biosc =
+        program_start(*state, "biosc --simulate --list-paths --paths '%s'", file);
     program_await_exit(biosc, 0);
     assert_string_equal(program_output(biosc), "/c{n}  i            0 to 127: level 1-3+9\n");
 }

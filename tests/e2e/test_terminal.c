@@ -69,6 +69,19 @@ static void a_terminal_gets_a_live_line(void **state)
     assert_true(occurrences(output, "streaming") >= 3);
     assert_true(occurrences(output, " Hz") >= 3);
     assert_true(occurrences(output, "777") >= 3);
+    assert_lacks(program_errors(rig->biosc), "lost");
+}
+
+static void loss_is_told_of_a_unit_whose_line_does_not_fit(void **state)
+{
+    const int port = net_free_port(*state);
+    struct program *biosc = program_start_on_terminal(
+        *state,
+        "sh -c 'stty rows 2 <&1; exec biosc --device osc:%d --device osc:%d,rate=256 --osc %d'",
+        net_free_port(*state), port, net_free_port(*state));
+    program_await_output(biosc, "lost 0");
+    program_start(*state, "biosc-sim osc:%d --drop 0.5:256", port);
+    program_await_error(biosc, "osc_2: lost");
 }
 
 static size_t bytes_said(struct stage *stage, const char *options, bool on_terminal)
@@ -244,6 +257,7 @@ int main(void)
         staged_test(it_says_what_to_check_when_nothing_comes),
         staged_test(a_pipe_gets_plain_lines_on_changes_only),
         staged_test(a_terminal_gets_a_live_line),
+        staged_test(loss_is_told_of_a_unit_whose_line_does_not_fit),
         staged_test(quiet_says_nothing_and_verbose_says_more),
         staged_test(quiet_still_tells_of_errors),
         staged_test(help_and_version_go_to_standard_output),

@@ -187,6 +187,9 @@ const struct stream *unit_signal(const struct unit *unit);
 /* Its signal or else its auxiliary inputs, or NULL. */
 const struct stream *unit_main_stream(const struct unit *unit);
 
+/* A stream that the unit has, as it was before any stage changed it. */
+const struct stream *unit_original_stream(const struct unit *unit, enum stream_kind kind);
+
 /* Adds or replaces a stream, for the caller to complete before unit_announce. Its channels are
  * ch1, ch2, ... with a scale of 1. */
 struct stream *unit_add_stream(struct unit *unit, enum stream_kind kind, int channel_count,
@@ -199,12 +202,13 @@ void unit_free(struct unit *unit);
 void stream_set_labels(struct stream *stream, const char *labels);
 void stream_set_converter(struct stream *stream, int bits, double scale);
 
-/* A fact that changes is announced, if the unit has a sink by then. unit_set_fact takes the value
- * over. */
+/* A fact that changes or is dropped is announced, if the unit has a sink by then. unit_set_fact
+ * takes the value over. */
 void unit_set_fact(struct unit *unit, const char *key, cJSON *value);
 void unit_set_text(struct unit *unit, const char *key, const char *text);
 void unit_set_number(struct unit *unit, const char *key, double number);
 void unit_set_flag(struct unit *unit, const char *key, bool flag);
+void unit_drop_fact(struct unit *unit, const char *key);
 const cJSON *unit_fact(const struct unit *unit, const char *key);
 
 void unit_announce(const struct unit *unit);

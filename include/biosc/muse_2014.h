@@ -7,10 +7,17 @@
 enum {
     MUSE_2014_CHANNELS = 4,
     MUSE_2014_BITS = 10,
+    MUSE_2014_TOP_COUNT = (1 << MUSE_2014_BITS) - 1,
+    MUSE_2014_GAIN = 1961,
     MUSE_2014_EEG_HZ = 220,
     MUSE_2014_ACC_HZ = 50,
     MUSE_2014_PACKET_SAMPLES = 16, /* that share one quantization */
 };
+
+#define MUSE_2014_LABELS "TP9 FP1 FP2 TP10"
+#define MUSE_2014_SUPPLY_MICROVOLTS 3.3e6 /* the converter's range, and that of DRL and REF */
+#define MUSE_2014_EEG_RANGE_MICROVOLTS (MUSE_2014_SUPPLY_MICROVOLTS / MUSE_2014_GAIN)
+#define MUSE_2014_MICROVOLTS_PER_COUNT (MUSE_2014_EEG_RANGE_MICROVOLTS / MUSE_2014_TOP_COUNT)
 
 /* Whether the unit is one, live or recorded: no other has a preset. */
 bool unit_is_muse_2014(const struct unit *unit);

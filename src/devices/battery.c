@@ -39,7 +39,7 @@ void source_forget_page(struct source *source)
                                        "battery_percent_remaining"};
     struct unit *unit = &source->unit;
     for (size_t i = 0; i < COUNT_OF(keys); i++)
-        cJSON_DeleteItemFromObjectCaseSensitive(unit->facts, keys[i]);
+        unit_drop_fact(unit, keys[i]);
     if (unit->streams[STREAM_BATTERY])
         unit_set_flag(unit, "battery_data_enabled", false);
 }

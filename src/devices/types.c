@@ -12,8 +12,10 @@
     }
 
 const struct device_type device_types[] = {
-    PROBE("muovi", "muovi", "  mode=emg|eeg|impedance|test gain=8|4", &otb_models[OTB_MUOVI]),
-    PROBE("muovi+", "plus", "  quat=wxyz|xyzw peer=IP web=URL|off", &otb_models[OTB_MUOVI_PLUS]),
+    PROBE("muovi", "muovi",
+          "  mode=emg|eeg|impedance|test gain=8|4 quat=wxyz|xyzw\n      peer=IP web=URL|off",
+          &otb_models[OTB_MUOVI]),
+    PROBE("muovi+", "plus", "  as above", &otb_models[OTB_MUOVI_PLUS]),
     PROBE("due+", "due", "  as above, without EEG", &otb_models[OTB_DUE]),
     PROBE("quattro+", "quattro", "  as above, without EEG", &otb_models[OTB_QUATTRO]),
     PROBE("probe", "probe", "  finds out which of those four it is", NULL),

@@ -70,8 +70,7 @@ static void on_event(struct stage *stage, const struct event *event)
     }
     const uint64_t first = first_output(from, event->gap.index),
                    end = first_output(from, event->gap.index + event->gap.count);
-    if (end > first)
-        unit_send_gap(&stage->out, STREAM_ACC, first, end - first);
+    unit_send_gap(&stage->out, STREAM_ACC, first, end - first);
 }
 
 struct stage *imitate_acc_stage_new(void)

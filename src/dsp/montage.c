@@ -8,16 +8,10 @@ enum { CHUNK_VALUES = 8192 };
 struct montage_stage {
     struct stage stage;
     const struct stream *from, *to; /* NULL if the values stay as they are */
+    enum montage kind;
 
     struct error trouble; /* "" once it has been reported */
 };
-
-static int device_channel_count(const struct unit *unit, enum stream_kind kind)
-{
-    while (unit->parent && unit->parent->streams[kind])
-        unit = unit->parent;
-    return unit->streams[kind]->channel_count;
-}
 
 /* Without a grid, the channels are one column. */
 static bool find_places(struct montage_stage *montage, const struct unit *in,
@@ -26,9 +20,10 @@ static bool find_places(struct montage_stage *montage, const struct unit *in,
     const struct unit_setup *setup = in->setup;
     const struct stream *from = unit_signal(in);
     int electrodes[MAX_CHANNELS];
-    const bool placed = *setup->grid.name &&
-                        grid_assign(&setup->grid, device_channel_count(in, from->kind),
-                                    setup->picks, setup->pick_count, electrodes, &montage->trouble);
+    const bool placed =
+        *setup->grid.name &&
+        grid_assign(&setup->grid, unit_original_stream(in, from->kind)->channel_count, setup->picks,
+                    setup->pick_count, electrodes, &montage->trouble);
     for (int c = 0; c < from->channel_count; c++)
         places[c] = placed ? grid_place_of(&setup->grid, electrodes[c])
                            : (struct grid_place){.row = (float)c};
@@ -83,17 +78,23 @@ static void describe(struct stage *stage, const struct unit *in)
     struct grid_place places[MAX_CHANNELS] = {{0}};
     struct stream *to = unit_copy_stream(&stage->out, from);
     const bool placed = find_places(montage, in, places);
-    to->electrode_count = in->setup->montage == MONTAGE_MONOPOLAR ? 0 : from->channel_count;
+    /* Two electrodes that are equally bad would cancel, and pass for good. */
+    montage->kind = from->content == CONTENT_IMPEDANCE ? MONTAGE_MONOPOLAR : in->setup->montage;
+    if (montage->kind != in->setup->montage && !*montage->trouble.text)
+        error_set(
+            &montage->trouble,
+            "montage= is not applied in an impedance check, which is of each electrode alone");
+    to->electrode_count = montage->kind == MONTAGE_MONOPOLAR ? 0 : from->channel_count;
     for (int c = 0; c < to->electrode_count; c++)
         to->channels[c].electrodes[0] = to->channels[c].electrodes[1] = c;
-    if (in->setup->montage == MONTAGE_DIFFERENTIAL)
+    if (montage->kind == MONTAGE_DIFFERENTIAL)
         pair_up(from, to, places);
     if (placed)
         lay_out(&stage->out, to, places);
-    unit_set_text(&stage->out, "montage", names[in->setup->montage]);
+    unit_set_text(&stage->out, "montage", names[montage->kind]);
 
     /* Without the grid that was meant, the wrong electrodes would be subtracted. */
-    const bool unpaired = in->setup->montage == MONTAGE_DIFFERENTIAL &&
+    const bool unpaired = montage->kind == MONTAGE_DIFFERENTIAL &&
                           (to->channel_count == 0 || (*in->setup->grid.name && !placed));
     if (unpaired && !*montage->trouble.text)
         error_set(&montage->trouble, "montage 'differential' needs two channels that are "
@@ -125,7 +126,7 @@ static void subtract_average(const struct stream *stream, const float *in, float
 
 static void send_referenced(const struct montage_stage *montage, struct block block)
 {
-    const enum montage kind = montage->stage.out.setup->montage;
+    const enum montage kind = montage->kind;
     float values[CHUNK_VALUES];
     for (size_t i = 0; kind != MONTAGE_MONOPOLAR && i < block.count; i++) {
         float *out = values + i * (size_t)montage->to->channel_count;

@@ -4,54 +4,58 @@ enum { CHUNK_VALUES = 8192 };
 
 struct select {
     struct stage stage;
-    const struct stream *from, *to; /* `to` is NULL when a picked channel does not exist */
-    int missing;                    /* that channel, from 1, until it has been reported */
+    const struct stream *from; /* the main stream */
+    int missing; /* a picked channel that it lacks, from 1, until that has been reported */
 };
 
-static void describe(struct stage *stage, const struct unit *in)
+/* Returns a picked channel that the stream lacks, from 1, and then leaves the stream out; or 0. */
+static int narrow(struct unit *out, const struct stream *from)
 {
-    struct select *select = (struct select *)stage;
-    const struct unit_setup *setup = in->setup;
-    const struct stream *from = select->from = setup->pick_count > 0 ? unit_main_stream(in) : NULL;
-    select->to = NULL;
-    if (!from)
-        return;
-
-    stage->out.streams[from->kind] = NULL;
+    const struct unit_setup *setup = out->setup;
+    out->streams[from->kind] = NULL;
     for (int c = 0; c < setup->pick_count; c++)
-        if (setup->picks[c] >= from->channel_count) {
-            select->missing = setup->picks[c] + 1;
-            return;
-        }
-    struct stream *to = unit_add_stream(&stage->out, from->kind, setup->pick_count, from->rate_hz);
+        if (setup->picks[c] >= from->channel_count)
+            return setup->picks[c] + 1;
+    struct stream *to = unit_add_stream(out, from->kind, setup->pick_count, from->rate_hz);
     *to = *from;
     to->channel_count = setup->pick_count;
     for (int c = 0; c < setup->pick_count; c++)
         to->channels[c] = from->channels[setup->picks[c]];
-    select->to = to;
+    return 0;
 }
 
-static void send_picked(const struct select *select, struct block block)
+static void describe(struct stage *stage, const struct unit *in)
 {
-    const struct unit_setup *setup = select->stage.out.setup;
+    struct select *select = (struct select *)stage;
+    select->from = in->setup->pick_count > 0 ? unit_main_stream(in) : NULL;
+    if (!select->from)
+        return;
+    select->missing = narrow(&stage->out, select->from);
+    if (in->streams[STREAM_QUANTIZATION]) /* it has a step for each channel */
+        narrow(&stage->out, in->streams[STREAM_QUANTIZATION]);
+}
+
+static void send_picked(const struct unit *out, struct block block)
+{
     float values[CHUNK_VALUES], *next = values;
     for (size_t i = 0; i < block.count; i++)
-        for (int c = 0; c < setup->pick_count; c++)
-            *next++ = block_sample(&block, i)[setup->picks[c]];
-    block.stream = select->to;
+        for (int c = 0; c < out->setup->pick_count; c++)
+            *next++ = block_sample(&block, i)[out->setup->picks[c]];
+    block.stream = out->streams[block.stream->kind];
     block.values = values;
-    unit_send_block(&select->stage.out, &block);
+    unit_send_block(out, &block);
 }
 
 static void on_block(struct stage *stage, const struct block *block)
 {
     struct select *select = (struct select *)stage;
-    if (block->stream != select->from) {
+    const struct stream *to = stage->out.streams[block->stream->kind];
+    if (to == block->stream) {
         unit_send_block(&stage->out, block);
-    } else if (select->to) {
-        const size_t chunk = CHUNK_VALUES / (size_t)select->to->channel_count;
+    } else if (to) {
+        const size_t chunk = CHUNK_VALUES / (size_t)to->channel_count;
         for (size_t done = 0; done < block->count; done += chunk)
-            send_picked(select, block_slice(block, done, MIN(chunk, block->count - done)));
+            send_picked(&stage->out, block_slice(block, done, MIN(chunk, block->count - done)));
     } else if (select->missing) {
         unit_notice(
             &stage->out, NOTICE_WARNING,

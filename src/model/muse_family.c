@@ -11,5 +11,5 @@ double muse_motion_rate_hz(double eeg_rate_hz)
 
 const char *muse_eeg_labels(double eeg_rate_hz)
 {
-    return eeg_rate_hz == MUSE_2016_EEG_HZ ? "TP9 AF7 AF8 TP10" : "TP9 FP1 FP2 TP10";
+    return eeg_rate_hz == MUSE_2016_EEG_HZ ? "TP9 AF7 AF8 TP10" : MUSE_2014_LABELS;
 }

@@ -23,6 +23,13 @@ const struct stream *unit_main_stream(const struct unit *unit)
     return unit_signal(unit) ? unit_signal(unit) : unit->streams[STREAM_AUX];
 }
 
+const struct stream *unit_original_stream(const struct unit *unit, enum stream_kind kind)
+{
+    while (unit->parent && unit->parent->streams[kind])
+        unit = unit->parent;
+    return unit->streams[kind];
+}
+
 struct stream *unit_add_stream(struct unit *unit, enum stream_kind kind, int channel_count,
                                double rate_hz)
 {
@@ -93,6 +100,14 @@ void unit_set_number(struct unit *unit, const char *key, double number)
 void unit_set_flag(struct unit *unit, const char *key, bool flag)
 {
     unit_set_fact(unit, key, cJSON_CreateBool(flag));
+}
+
+void unit_drop_fact(struct unit *unit, const char *key)
+{
+    cJSON *old = cJSON_DetachItemFromObjectCaseSensitive(unit->facts, key);
+    if (old && unit->sink)
+        unit_send_event(unit, &(struct event){.kind = EVENT_FACTS});
+    cJSON_Delete(old);
 }
 
 const cJSON *unit_fact(const struct unit *unit, const char *key)

@@ -14,20 +14,25 @@ static void put(cJSON *object, const char *stem, const char *key, cJSON *value)
     cJSON_AddItemToObject(object, name, must_exist(value));
 }
 
+/* One number, or a list if the channels differ. */
+static cJSON *conversion_factor(const struct stream *stream)
+{
+    double scales[MAX_CHANNELS];
+    bool differ = false;
+    for (int c = 0; c < stream->channel_count; c++) {
+        scales[c] = stream->channels[c].scale;
+        differ = differ || scales[c] != scales[0];
+    }
+    return differ ? cJSON_CreateDoubleArray(scales, stream->channel_count)
+                  : cJSON_CreateNumber(stream->channels[0].scale);
+}
+
 static void put_scale(cJSON *config, const struct stream *stream, bool counts, const char *units)
 {
     const char *stem = stream_kind_name(stream->kind);
     put(config, stem, "units", cJSON_CreateString(counts && stream->bits ? "raw" : units));
     if (stream->bits)
-        put(config, stem, "conversion_factor", cJSON_CreateNumber(stream->channels[0].scale));
-}
-
-/* The rate of the stream before any stage changed it. */
-static double sample_rate_hz(const struct unit *unit, enum stream_kind kind)
-{
-    while (unit->parent && unit->parent->streams[kind])
-        unit = unit->parent;
-    return unit->streams[kind]->rate_hz;
+        put(config, stem, "conversion_factor", conversion_factor(stream));
 }
 
 static void put_signal(cJSON *config, const struct unit *unit, const struct stream *stream,
@@ -41,7 +46,7 @@ static void put_signal(cJSON *config, const struct unit *unit, const struct stre
     put(config, stem, "channel_count", cJSON_CreateNumber(stream->channel_count));
     put(config, stem, "output_frequency_hz", cJSON_CreateNumber(stream->rate_hz));
     put(config, stem, "sample_frequency_hz",
-        cJSON_CreateNumber(sample_rate_hz(unit, stream->kind)));
+        cJSON_CreateNumber(unit_original_stream(unit, stream->kind)->rate_hz));
     put(config, stem, "channel_layout", cJSON_CreateString(layout));
     if (stream->bits)
         put(config, stem, "samples_bitwidth", cJSON_CreateNumber(stream->bits));
@@ -70,7 +75,8 @@ static void put_facts(cJSON *config, const struct unit *unit)
 
 static size_t member_length(const cJSON *member)
 {
-    return strlen(member->string) + (cJSON_IsString(member) ? strlen(member->valuestring) : 0);
+    const size_t listed = (size_t)cJSON_GetArraySize(member) * sizeof "0.0001234";
+    return strlen(member->string) + (cJSON_IsString(member) ? strlen(member->valuestring) : listed);
 }
 
 /* The longest members give way first, and the first `promised` only when no other is left. */
@@ -146,5 +152,8 @@ void version_write(const struct naming *naming, const struct unit *unit, char *j
     put(version, "", "biosc_version", cJSON_CreateString(BIOSC_VERSION));
     put(version, "", "profile", cJSON_CreateString(naming->profile->name));
     put_some_facts(version, unit, keys, is_own ? COUNT_OF(keys) : 1); /* muse-io has the others */
+    const cJSON *of_a_muse = unit_fact(unit, "firmware_headset_version");
+    if (is_own && of_a_muse)
+        put(version, "", "firmware_version", cJSON_Duplicate(of_a_muse, true));
     print_within(version, promised, json, size);
 }

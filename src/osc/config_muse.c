@@ -75,7 +75,7 @@ static void add_locations(cJSON *config, const char *layout)
 {
     static const int locations[MUSE_2014_CHANNELS] = {33, 2, 4, 43};
     const bool is_muses =
-        text_same(layout, "TP9 FP1 FP2 TP10") || text_same(layout, "T9 FP1 FP2 T10");
+        text_same(layout, MUSE_2014_LABELS) || text_same(layout, "T9 FP1 FP2 T10");
     const int count = is_muses ? MUSE_2014_CHANNELS : 0;
     cJSON_AddItemToObject(config, "eeg_locations",
                           must_exist(cJSON_CreateIntArray(locations, count)));

@@ -48,6 +48,8 @@ static void on_event(struct sink *sink, const struct unit *unit, const struct ev
     if (event->kind == EVENT_GAP) {
         tape->tracks[event->gap.stream].lost += event->gap.count;
         tape->tracks[event->gap.stream].gap_count++;
+    } else if (event->kind == EVENT_FACTS) {
+        tape->fact_changes++;
     } else if (event->kind == EVENT_NOTICE) {
         text_append(tape->notices, sizeof tape->notices, "%s\n", event->notice.text);
     } else if (event->kind == EVENT_ANNOTATION) {

@@ -23,6 +23,7 @@ struct tape {
     struct track tracks[STREAM_KINDS];
     char notices[8192];
     char annotations[2048];
+    int fact_changes;
 };
 
 void tape_attach(struct tape *tape, struct unit *unit);

@@ -116,6 +116,41 @@ static void channels_without_neighbours_publish_nothing(void **state)
     close_chain(&chain);
 }
 
+/* Two electrodes that are equally bad would cancel, and pass for good. */
+static void an_impedance_check_sees_each_electrode_alone(void **state)
+{
+    (void)state;
+    static const char *const devices[] = {"muovi,mode=impedance,montage=differential,grid=8x4",
+                                          "muovi,mode=impedance,montage=average"};
+    for (size_t i = 0; i < LENGTH_OF(devices); i++) {
+        struct chain chain;
+        open_chain(&chain, devices[i]);
+        assert_int_equal(chain.signal->channel_count, 32);
+        assert_near(tape_value(&chain.tape, STREAM_EMG, 0, 2), 9 * 0.2861, 1e-3);
+        assert_string_equal(unit_fact(chain.tape.unit, "montage")->valuestring, "monopolar");
+        assert_contains(chain.tape.notices, "montage= is not applied");
+        close_chain(&chain);
+    }
+}
+
+static void quantization_follows_the_picked_channels(void **state)
+{
+    (void)state;
+    struct driver *driver = driver_create("muse,channels=4+2", &(struct error){0});
+    struct stage *select = select_stage_new();
+    struct tape tape = {0};
+    struct unit *unit = &driver->sources[0]->unit;
+    tape_attach(&tape, stage_attach(select, unit));
+    unit_announce(unit);
+    unit_send_reading(unit, STREAM_QUANTIZATION, 0, 1, (float[]){1, 2, 4, 8});
+    assert_int_equal(tape.tracks[STREAM_QUANTIZATION].channel_count, 2);
+    assert_near(tape_value(&tape, STREAM_QUANTIZATION, 0, 0), 8, 0);
+    assert_near(tape_value(&tape, STREAM_QUANTIZATION, 0, 1), 2, 0);
+    stage_destroy(select);
+    tape_free(&tape);
+    driver_destroy(driver);
+}
+
 static void wrong_keys_are_refused(void **state)
 {
     (void)state;
@@ -144,6 +179,8 @@ int main(void)
         cmocka_unit_test(channels_lie_where_the_maker_puts_them),
         cmocka_unit_test(montages_give_the_right_microvolts),
         cmocka_unit_test(channels_without_neighbours_publish_nothing),
+        cmocka_unit_test(an_impedance_check_sees_each_electrode_alone),
+        cmocka_unit_test(quantization_follows_the_picked_channels),
         cmocka_unit_test(wrong_keys_are_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

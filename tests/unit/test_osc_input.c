@@ -112,6 +112,21 @@ static void acceleration_becomes_milli_g_and_keeps_its_unit_in_a_fall(void **sta
     }
 }
 
+static void drl_and_ref_become_microvolts_and_keep_their_unit_on_a_rail(void **state)
+{
+    (void)state;
+    for (int microvolts = 1; microvolts <= 1000; microvolts *= 1000) {
+        struct harness *harness = harness_new("osc,rate=220");
+        SEND(harness, "/muse/drlref", "ff", 0.0, 3225.806);
+        SEND(harness, "/muse/drlref", "ff", 1650000.0 / microvolts, 3300000.0 / microvolts);
+        SEND(harness, "/muse/drlref", "ff", 0.0, 3225.806 / microvolts);
+        assert_int_equal(harness->tapes[0].tracks[STREAM_DRLREF].lost, 1);
+        assert_near(value(harness, STREAM_DRLREF, 0, 0), 1650000, 0);
+        assert_near(value(harness, STREAM_DRLREF, 1, 1), 3225.806, 1e-2);
+        harness_free(harness);
+    }
+}
+
 static void the_other_sensors_and_markers_pass(void **state)
 {
     (void)state;
@@ -313,6 +328,33 @@ static void two_headbands_are_not_mixed(void **state)
     }
 }
 
+static void annotations_for_other_headbands_are_left_out(void **state)
+{
+    (void)state;
+    for (int chosen = 0; chosen <= 1; chosen++) {
+        struct harness *harness = harness_new(chosen ? "osc,rate=256,prefix=b" : "osc,rate=256");
+        SEND(harness, "/a/eeg", "iiii", 0, 0, 0, 0);
+        SEND(harness, "/a/annotation", "s", "a");
+        SEND(harness, "/b/annotation", "s", "b");
+        SEND(harness, "/Marker/1", "i", 1);
+        assert_string_equal(harness->tapes[0].annotations,
+                            chosen ? "b\n/Marker/1\n" : "a\n/Marker/1\n");
+        harness_free(harness);
+    }
+}
+
+static void a_rate_that_the_sender_only_assumes_is_not_taken(void **state)
+{
+    (void)state;
+    struct harness *harness = harness_new("osc");
+    SEND(harness, "/config", "s",
+         "{\"eeg_output_frequency_hz\":256,\"eeg_rate_source\":\"assumed\"}");
+    SEND(harness, "/config", "s",
+         "{\"eeg_output_frequency_hz\":220,\"eeg_rate_source\":\"arrivals\"}");
+    assert_near(rate_of(harness), 220, 0);
+    harness_free(harness);
+}
+
 static size_t nested_eeg(int depth, uint8_t *bytes)
 {
     lo_bundle bundle = lo_bundle_new(LO_TT_IMMEDIATE);
@@ -395,6 +437,7 @@ int main(void)
         cmocka_unit_test(any_prefix_and_any_kind_of_number_is_read),
         cmocka_unit_test(a_timestamp_is_no_channel),
         cmocka_unit_test(acceleration_becomes_milli_g_and_keeps_its_unit_in_a_fall),
+        cmocka_unit_test(drl_and_ref_become_microvolts_and_keep_their_unit_on_a_rail),
         cmocka_unit_test(the_other_sensors_and_markers_pass),
         cmocka_unit_test(nan_and_dropped_samples_are_gaps_in_their_place),
         cmocka_unit_test(the_rate_is_found_from_the_arrivals_and_nothing_is_lost),
@@ -406,6 +449,8 @@ int main(void)
         cmocka_unit_test(a_backlog_is_no_loss_while_the_program_is_kept_waiting),
         cmocka_unit_test(a_new_sender_and_a_resumed_capture_follow_a_gap),
         cmocka_unit_test(two_headbands_are_not_mixed),
+        cmocka_unit_test(annotations_for_other_headbands_are_left_out),
+        cmocka_unit_test(a_rate_that_the_sender_only_assumes_is_not_taken),
         cmocka_unit_test(bundles_nest_to_a_bound),
         cmocka_unit_test(damaged_datagrams_do_no_harm),
         cmocka_unit_test(a_port_on_every_address_hears_each_of_this_computers),

@@ -101,6 +101,44 @@ static void feed_due(struct harness *harness, unsigned accessory, unsigned first
     }
 }
 
+static void feed_due_without_pose(struct harness *harness, unsigned first_counter, unsigned count)
+{
+    for (unsigned i = 0; i < count; i++) {
+        char hex[64];
+        text_format(hex, sizeof hex, "0064 FF9C 0000 0000 0000 0000 0000 %04X", first_counter + i);
+        harness_feed_hex(harness, hex);
+    }
+}
+
+static void empty_quaternions_are_a_gap_once_there_has_been_a_reading(void **state)
+{
+    (void)state;
+    struct harness *harness = harness_new("due+");
+    const struct track *quats = &harness->tapes[0].tracks[STREAM_QUAT];
+    feed_due_without_pose(harness, 0, 40);
+    feed_due(harness, 0, 40, 40);
+    feed_due_without_pose(harness, 80, 60);
+    feed_due(harness, 0, 180, 40);
+    assert_int_equal(quats->count, 4);
+    assert_int_equal(quats->lost, 3 + 2);
+    harness_free(harness);
+}
+
+static void the_last_callers_identity_is_forgotten_aloud(void **state)
+{
+    (void)state;
+    static const char page[] = "Serial Number: MV017-3<br>Firmware Version: 3.2.1<br>";
+    struct harness *harness = harness_new("due+");
+    const struct tape *tape = &harness->tapes[0];
+    driver_page(harness->driver, 0, page, strlen(page), harness->now_ns);
+    assert_non_null(unit_fact(tape->unit, "serial_number"));
+    const int changes = tape->fact_changes;
+    harness_reconnect(harness, 100);
+    assert_null(unit_fact(tape->unit, "serial_number"));
+    assert_int_equal(tape->fact_changes, changes + 2);
+    harness_free(harness);
+}
+
 static void reads_the_accessory_word_and_the_other_quaternion_order(void **state)
 {
     (void)state;
@@ -195,6 +233,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(decodes_every_probe_and_mode_across_the_wrap),
         cmocka_unit_test(reads_the_accessory_word_and_the_other_quaternion_order),
+        cmocka_unit_test(empty_quaternions_are_a_gap_once_there_has_been_a_reading),
+        cmocka_unit_test(the_last_callers_identity_is_forgotten_aloud),
         cmocka_unit_test(a_counter_that_restarts_is_no_loss),
         cmocka_unit_test(a_slipped_byte_publishes_nothing_more),
         cmocka_unit_test(cuts_and_gaps_change_no_sample),

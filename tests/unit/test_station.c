@@ -176,6 +176,16 @@ static void the_version_is_kept_as_one_line_of_text(void **state)
     }
 }
 
+static void the_version_is_forgotten_at_the_next_call(void **state)
+{
+    struct harness *harness = asking_station(*state);
+    harness_feed_text(harness, "v1");
+    expect_start(harness, STEP_MS);
+    assert_string_equal(version_of(harness), "v1");
+    harness_reconnect(harness, 100);
+    assert_string_equal(version_of(harness), "none");
+}
+
 static void a_long_version_is_cut(void **state)
 {
     struct harness *harness = asking_station(*state);
@@ -228,6 +238,7 @@ int main(void)
         staged_test(the_stations_name_goes_before_its_units),
         staged_test(the_longest_names_are_not_cut),
         staged_test(the_version_is_kept_as_one_line_of_text),
+        staged_test(the_version_is_forgotten_at_the_next_call),
         staged_test(a_long_version_is_cut),
         staged_test(a_peer_that_never_falls_silent_is_given_up),
         staged_test(a_station_that_hangs_up_on_a_stop_still_starts),

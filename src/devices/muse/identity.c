@@ -59,5 +59,5 @@ void muse_read_setting(struct unit *unit, const char *line)
 void muse_forget_identity(struct unit *unit)
 {
     for (size_t i = 0; i < COUNT_OF(fields); i++)
-        cJSON_DeleteItemFromObjectCaseSensitive(unit->facts, fields[i].key);
+        unit_drop_fact(unit, fields[i].key);
 }

@@ -27,7 +27,7 @@ const struct muse_preset muse_presets[MUSE_PRESETS] = {
 
 double muse_microvolts_per_count(const struct muse_preset *preset)
 {
-    return MUSE_SUPPLY_MICROVOLTS / MUSE_GAIN / ((1 << preset->bits) - 1);
+    return MUSE_2014_EEG_RANGE_MICROVOLTS / ((1 << preset->bits) - 1);
 }
 
 /* The values in a packet. From `first_signed` on they are in two's complement. */

@@ -9,16 +9,13 @@ enum {
     MUSE_CHANNELS = MUSE_2014_CHANNELS,
     MUSE_MAX_CHANNELS = 6,
     MUSE_BITS = MUSE_2014_BITS,
-    MUSE_TOP_COUNT = (1 << MUSE_BITS) - 1,
+    MUSE_TOP_COUNT = MUSE_2014_TOP_COUNT,
     MUSE_RUN = MUSE_2014_PACKET_SAMPLES, /* samples in a compressed packet */
     MUSE_RUNS_A_CYCLE = 8,               /* compressed packets after each plain one */
     MUSE_CYCLE = 1 + MUSE_RUNS_A_CYCLE * MUSE_RUN,
     MUSE_PACKETS_A_SYNC = 4,
     MUSE_MAX_PACKET_SIZE = 352,
-    MUSE_GAIN = 1961,
 };
-
-#define MUSE_SUPPLY_MICROVOLTS 3.3e6
 
 struct muse_preset {
     const char *name;

@@ -5,16 +5,16 @@
 static void describe_eeg(struct unit *unit, const struct muse_preset *preset)
 {
     struct stream *eeg = unit_add_stream(unit, STREAM_EEG, preset->channel_count, preset->rate_hz);
-    stream_set_labels(eeg, preset->channel_count == MUSE_CHANNELS ? "TP9 FP1 FP2 TP10"
-                                                                  : "TP9 FP1 FP2 TP10 AUX1 AUX2");
+    stream_set_labels(eeg, preset->channel_count == MUSE_CHANNELS ? MUSE_2014_LABELS
+                                                                  : MUSE_2014_LABELS " AUX1 AUX2");
     stream_set_converter(eeg, preset->bits, muse_microvolts_per_count(preset));
     if (preset->compressed)
         stream_set_labels(unit_add_stream(unit, STREAM_QUANTIZATION, MUSE_CHANNELS, 0),
-                          "TP9 FP1 FP2 TP10");
+                          MUSE_2014_LABELS);
     unit_set_flag(unit, "compression_enabled", preset->compressed);
     unit_set_number(unit, "eeg_sample_frequency_hz", preset->rate_hz * preset->downsample);
     unit_set_number(unit, "eeg_downsample", preset->downsample);
-    unit_set_number(unit, "afe_gain", MUSE_GAIN);
+    unit_set_number(unit, "afe_gain", MUSE_2014_GAIN);
 }
 
 void muse_reader_describe(struct muse_reader *reader, const struct muse_preset *preset)
@@ -40,7 +40,7 @@ void muse_reader_describe(struct muse_reader *reader, const struct muse_preset *
         source_add_battery(&reader->source, NULL);
     }
     if (preset->drlref_and_errors) {
-        const double microvolts_per_count = MUSE_SUPPLY_MICROVOLTS / MUSE_TOP_COUNT;
+        const double microvolts_per_count = muse_count_size(STREAM_DRLREF);
         struct stream *drlref = unit_add_stream(unit, STREAM_DRLREF, 2, MUSE_DRLREF_HZ);
         stream_set_labels(drlref, "DRL REF");
         stream_set_converter(drlref, MUSE_BITS, microvolts_per_count);

@@ -24,7 +24,7 @@ struct app {
 
     struct sender {
         bool prefix_known, configured, sends_counts, sends_eeg, told_of_aux, told_of_other;
-        float acc_gain; /* 0 until it is known */
+        float acc_gain, drlref_gain; /* 0 until it is known */
         int unsure_acc_samples, ticks, idle_ticks;
     } sender;
 };
@@ -78,6 +78,15 @@ static bool is_ours(struct app *app, const struct app_message *message)
     return false;
 }
 
+/* Another biosc repeats an annotation for each of its units. One without a prefix is for all. */
+static bool is_for_us(const struct app *app, const struct app_message *message)
+{
+    char prefix[APP_MAX_ADDRESS];
+    copy_prefix(prefix, message->address, message->prefix_length);
+    return !*prefix || !(app->prefix_given || app->sender.prefix_known) ||
+           text_same(prefix, app->prefix);
+}
+
 static bool scale_acc(struct app *app, float xyz[3])
 {
     struct sender *sender = &app->sender;
@@ -93,13 +102,31 @@ static bool scale_acc(struct app *app, float xyz[3])
     return sender->acc_gain != 0;
 }
 
+static bool scale_drlref(struct sender *sender, float drlref[2])
+{
+    const bool zero_in_any_unit = drlref[0] == 0 && drlref[1] == 0;
+    if (sender->drlref_gain == 0)
+        sender->drlref_gain = app_drlref_gain(drlref);
+    for (int i = 0; i < 2; i++)
+        drlref[i] *= sender->drlref_gain;
+    return sender->drlref_gain != 0 || zero_in_any_unit;
+}
+
+/* False while the sender's unit is not known. */
+static bool scale(struct app *app, struct app_reading *reading)
+{
+    if (reading->kind == STREAM_ACC)
+        return scale_acc(app, reading->values);
+    return reading->kind != STREAM_DRLREF || scale_drlref(&app->sender, reading->values);
+}
+
 static void take_sensor(struct app *app, const struct app_message *message)
 {
     struct app_reading reading = {.kind = message->stream, .arrival_ns = app->driver.now_ns};
     memcpy(reading.values, message->numbers, sizeof reading.values);
     if (message->topic == APP_DROPPED)
         reading.lost = (uint32_t)message->numbers[0];
-    else if (!message->finite || (reading.kind == STREAM_ACC && !scale_acc(app, reading.values)))
+    else if (!message->finite || !scale(app, &reading))
         reading.lost = 1;
     if (message->topic == APP_DROPPED && reading.lost == 0)
         return;
@@ -149,7 +176,8 @@ static void on_message(void *context, struct span bytes)
     if (!app_read_message(bytes, &message, &error)) {
         complain(app, &error);
     } else if (message.topic == APP_MARKER || message.topic == APP_ANNOTATION) {
-        annotate(app, &message);
+        if (is_for_us(app, &message))
+            annotate(app, &message);
     } else if (message.topic == APP_CONFIG) {
         if (!app->sender.configured && is_ours(app, &message))
             take_config(app, message.texts[0]);

@@ -27,7 +27,7 @@ int app_channel_count(enum stream_kind kind);
 bool app_read_message(struct span bytes, struct app_message *message, struct error *error);
 
 struct app_config {
-    double eeg_rate_hz, acc_rate_hz; /* 0 if not told */
+    double eeg_rate_hz, acc_rate_hz; /* 0 if not told, or if the sender does not know yet */
     bool counts;                     /* the samples are not in physical units */
 };
 
@@ -36,5 +36,8 @@ struct app_config app_read_config(const char *json);
 /* What turns this acceleration into milli-g, if it looks like gravity in g or in milli-g; else 0.
  */
 float app_acc_gain(const float xyz[3]);
+
+/* What turns DRL and REF into microvolts, if they can only be in those or in millivolts; else 0. */
+float app_drlref_gain(const float drlref[2]);
 
 #endif

@@ -154,12 +154,15 @@ static void send_quats(struct otb_reader *reader, const struct block *block, con
             quats.index = index;
             quats.time_ns = block_time_ns(block, sample);
         }
-        reader->has_quat =
-            otb_read_quat(&reader->format, frames + sample * otb_frame_size(&reader->format),
-                          values[quats.count]);
-        if (!reader->has_quat)
+        if (otb_read_quat(&reader->format, frames + sample * otb_frame_size(&reader->format),
+                          values[quats.count])) {
+            reader->has_quat = true;
+            quats.count++;
+        } else if (reader->has_quat) {
             unit_send_block(unit, &quats);
-        quats.count = reader->has_quat ? quats.count + 1 : 0;
+            unit_send_gap(unit, STREAM_QUAT, index, 1);
+            quats.count = 0;
+        }
     }
     unit_send_block(unit, &quats);
 }

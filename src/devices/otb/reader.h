@@ -18,7 +18,7 @@ struct otb_reader {
     bool interrupted; /* since the last frame, so that the probe may have restarted */
     double absent_s;  /* how long a station has sent zeros for it since the last frame */
     uint64_t unseen;  /* frames that a replay has passed over since then */
-    bool has_quat;
+    bool has_quat;    /* there has been a reading, so a missing one is a loss */
     struct otb_accessory last;
     uint64_t trigger_count;
     int highest_buffer_percent;

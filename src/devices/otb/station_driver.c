@@ -167,6 +167,8 @@ static void on_tick(struct driver *driver)
 static void on_opened(struct driver *driver)
 {
     struct station *station = station_of(driver);
+    if (!station->skip_question) /* this may be another station, and it will be asked */
+        unit_drop_fact(&station->own.source.unit, "firmware_version");
     begin(station, STATION_SILENCING);
     if (!station->skip_stop)
         send_command(station, station_stop_command());

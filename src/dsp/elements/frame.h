@@ -4,9 +4,9 @@
 #define BIOSC_DSP_ELEMENTS_FRAME_H
 
 #include "biosc/elements.h"
+#include "biosc/muse_2014.h"
 
-#define MICROVOLTS_PER_COUNT 1.644980342
-#define WINDOW_S (256 / 220.0)
+#define WINDOW_S (256.0 / MUSE_2014_EEG_HZ)
 #define LEAST_POWER 1e-8f /* stands for none, whose logarithm is not finite */
 
 /* One channel at the end of a frame. Powers are in counts squared. */

@@ -4,7 +4,6 @@
 
 #include <math.h>
 
-#define DRLREF_RANGE_MICROVOLTS 3.3e6
 #define MOOD_STEP 0.017f
 enum { LONGEST_PULSE_FRAMES = 4 };
 
@@ -32,13 +31,11 @@ void head_init(struct head *head, const struct stream *eeg)
 /* On a head both lie near the middle of their range, and off it they go to its ends. */
 void head_take_drlref(struct head *head, const struct block *block)
 {
-    if (block->count == 0)
-        return;
     head->has_drlref = head->drlref_is_worn = true;
     for (int c = 0; c < block->stream->channel_count; c++) {
         const double microvolts =
             block_sample(block, block->count - 1)[c] * block->stream->channels[c].scale;
-        if (fabs(microvolts / DRLREF_RANGE_MICROVOLTS - 0.5) > 0.25)
+        if (fabs(microvolts / MUSE_2014_SUPPLY_MICROVOLTS - 0.5) > 0.25)
             head->drlref_is_worn = false;
     }
 }

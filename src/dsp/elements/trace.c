@@ -49,7 +49,7 @@ static void take_sample(struct trace *trace, double counts)
 
 void trace_take(struct trace *trace, const struct block *block, int channel)
 {
-    const double scale = block->stream->channels[channel].scale / MICROVOLTS_PER_COUNT;
+    const double scale = block->stream->channels[channel].scale / MUSE_2014_MICROVOLTS_PER_COUNT;
     for (size_t i = 0; i < block->count; i++) {
         const double counts = block_sample(block, i)[channel] * scale;
         take_sample(trace, CLAMP(counts, -LIMIT_COUNTS, LIMIT_COUNTS));

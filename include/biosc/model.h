@@ -140,6 +140,9 @@ static inline struct event plain_annotation(int64_t time_ns, const char *text)
                           .annotation = {time_ns, {text, "Plain String", "instance", "", ""}}};
 }
 
+/* Whether it is UTF-8, and no longer than the longest plain one. */
+bool annotation_is_sound(const struct annotation *annotation);
+
 struct unit;
 
 struct sink {

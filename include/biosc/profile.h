@@ -48,7 +48,7 @@ struct path {
     bool timestamp;   /* takes one when they are asked for */
     double every_s;   /* 0 unless it repeats */
     bool has_range;
-    double low, high;                      /* after scaling */
+    double low, high;                        /* after scaling */
     const char *unit, *timing, *description; /* "" if not given */
 };
 
@@ -87,6 +87,9 @@ struct path_address {
 };
 
 struct path_address path_address(const struct path *path, int place);
+
+/* Whether the address begins with the first `length` bytes of the stem, as whole parts. */
+bool address_is_within(const char *address, const char *stem, size_t length);
 
 /* An address or prefix: parts that start with a letter, each after a slash. */
 bool check_address(const char *address, const char *what, size_t max_length, struct error *error);

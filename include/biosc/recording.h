@@ -10,7 +10,8 @@ struct recording;
 
 struct recording_ops {
     /* Sends the next piece, which is what was due at next_ns and at most some 20 ms or one packet,
-     * and moves next_ns on. False at the end, or with `failure` set. */
+     * and moves next_ns on. Within damage it may send nothing. False at the end, or with `failure`
+     * set. */
     bool (*step)(struct recording *recording);
     /* After the end: goes back to the first piece, while indices and times go on rising. */
     void (*rewind)(struct recording *recording);
@@ -37,7 +38,8 @@ struct recording {
 /* A row of the table in src/record/formats.c. */
 struct recording_format {
     const char *name;
-    /* From the file's first bytes, and its extension without the dot. NULL takes any file. */
+    /* From the file's first bytes, and its extension without the dot. The last row has NULL, and
+     * takes any file. */
     bool (*recognise)(const uint8_t *start, size_t size, const char *extension);
     /* Takes the keys that it knows, and describes the units. It sends nothing. What it has put in
      * `*recording` is closed by the caller if it fails. */
@@ -48,6 +50,12 @@ struct recording_format {
 /* Refuses the keys that are left. Each source then needs a sink. */
 struct recording *recording_open(const char *path, struct spec *keys, struct error *error);
 void recording_close(struct recording *recording); /* NULL is fine */
+
+/* The damage that has been met so far, in words; "" if there was none. */
+struct damage_text {
+    char text[96];
+};
+struct damage_text recording_damage(const struct recording *recording);
 
 void recording_announce(struct recording *recording);
 void recording_stopped(struct recording *recording);

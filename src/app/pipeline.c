@@ -50,14 +50,20 @@ static void append_analysis(struct chain *chain, const struct pipeline_plan *pla
     append(chain, siding.exit);
 }
 
+struct unit *attach_channel_stages(struct unit *unit, struct stage **stages, int *stage_count)
+{
+    if (unit->setup->pick_count > 0)
+        unit = stage_attach(stages[(*stage_count)++] = select_stage_new(), unit);
+    if (*unit->setup->grid.name || unit->setup->montage != MONTAGE_MONOPOLAR)
+        unit = stage_attach(stages[(*stage_count)++] = montage_stage_new(), unit);
+    return unit;
+}
+
 void pipeline_add_unit(struct pipeline *pipeline, struct unit *unit)
 {
     struct chain *chain = &pipeline->chains[pipeline->chain_count++];
-    *chain = (struct chain){.first = unit, .last = unit};
-    if (unit->setup->pick_count > 0)
-        append(chain, select_stage_new());
-    if (*unit->setup->grid.name || unit->setup->montage != MONTAGE_MONOPOLAR)
-        append(chain, montage_stage_new());
+    *chain = (struct chain){.first = unit};
+    chain->last = attach_channel_stages(unit, chain->stages, &chain->stage_count);
     if (pipeline->plan.even && (!unit->setup->replay || unit->setup->replay->speed > 0))
         append(chain, chain->even = even_stage_new());
     append_analysis(chain, &pipeline->plan);

@@ -39,4 +39,8 @@ bool pipeline_analyse(struct pipeline *pipeline);
 
 void pipeline_free(struct pipeline *pipeline);
 
+/* Attaches the stages that the unit's channels=, grid= and montage= call for, two at most, and adds
+ * them to `stages`. Returns the last unit. */
+struct unit *attach_channel_stages(struct unit *unit, struct stage **stages, int *stage_count);
+
 #endif

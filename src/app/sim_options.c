@@ -2,11 +2,8 @@
 
 #include "flags.h"
 
+#include "biosc/counts_file.h"
 #include "biosc/text.h"
-#include "biosc/text_file.h"
-
-#include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 enum {
@@ -27,7 +24,6 @@ enum {
     HELP,
     VERSION
 };
-enum { MAX_RECORDING = 16 << 20, MAX_COUNT = 1 << 24 };
 
 static const struct flag flags[] = {
     {DEVICE, "--device", "DEVICE", NULL},
@@ -140,47 +136,11 @@ static bool take_flag(void *context, int id, const char *value, struct error *er
     }
 }
 
-static bool read_count(char *line, int column, int32_t *count, struct error *error)
-{
-    const char *separators = strpbrk(line, ",;\t") ? ",;\t" : " ";
-    char *cell = line;
-    for (int i = 0; i < column; i++) {
-        if (!line)
-            return fail(error, "there is no column %d", column);
-        line += strspn(line, " \"");
-        cell = strsep(&line, separators);
-    }
-    cell[strcspn(cell, " \"")] = '\0';
-    double value;
-    if (!parse_number(cell, "count", -MAX_COUNT, MAX_COUNT, &value, error))
-        return false;
-    *count = (int32_t)lround(value);
-    return true;
-}
-
-static bool read_recording(struct call *call, struct text_file *file, struct error *error)
-{
-    int32_t *counts = call->options->recording = must_exist(malloc(MAX_RECORDING * sizeof *counts));
-    size_t *count = &call->script.recording_count;
-    call->script.recording = counts;
-    for (char *line; (line = text_file_line(file, error));) {
-        const char first = line[strspn(line, " \t,;")];
-        if (first == '#' || !first)
-            continue;
-        if (*count == MAX_RECORDING)
-            return fail(error, "more than %d samples", MAX_RECORDING);
-        if (!read_count(line, call->column, &counts[(*count)++], error))
-            return fail_within(error, "line %ld", text_file_line_number(file));
-    }
-    return !text_file_failed(file) && (*count > 0 || fail(error, "it holds no samples"));
-}
-
 static bool load_recording(struct call *call, struct error *error)
 {
-    struct text_file *file = text_file_open(call->play, error);
-    const bool read = file && read_recording(call, file, error);
-    text_file_close(file);
-    return read || fail_within(error, "--play '%s'", call->play);
+    call->script.recording = call->options->recording =
+        counts_file_read(call->play, call->column, &call->script.recording_count, error);
+    return call->script.recording || fail_within(error, "--play '%s'", call->play);
 }
 
 bool sim_options_parse(struct sim_options *options, char **arguments, struct error *error)

@@ -29,8 +29,8 @@ const struct device_type device_types[] = {
      muse_driver_create, muse_sim_create},
     {"osc", "osc", "[:[HOST:]PORT]  rate=HZ prefix=/NAME", NULL, osc_driver_create, osc_sim_create},
     {FILE_DEVICE, "file",
-     ":PATH  speed=X loop=on rate=HZ kind=emg|eeg unit=uV|mV|V\n      time=s|ms|us|index|none "
-     "decimal=point|comma",
+     ":PATH  speed=X loop=on rate=HZ kind=emg|eeg units=uV|mV|V\n      time=s|ms|us|index|none "
+     "decimal=point|comma prefix=/NAME",
      NULL, NULL, NULL},
     {0},
 };

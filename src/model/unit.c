@@ -168,3 +168,21 @@ void unit_notice(const struct unit *unit, enum notice_level level, const char *f
     va_end(arguments);
     unit_send_event(unit, &(struct event){.kind = EVENT_NOTICE, .notice = {level, message.text}});
 }
+
+static size_t annotation_length(const struct annotation *annotation)
+{
+    size_t length = 0;
+    for (int i = 0; i < ANNOTATION_FIELDS; i++)
+        length += strlen(annotation->fields[i]);
+    return length;
+}
+
+bool annotation_is_sound(const struct annotation *annotation)
+{
+    const struct event empty = plain_annotation(0, "");
+    for (int i = 0; i < ANNOTATION_FIELDS; i++)
+        if (!text_is_utf8(annotation->fields[i]))
+            return false;
+    return annotation_length(annotation) <=
+           MAX_ANNOTATION_LENGTH + annotation_length(&empty.annotation);
+}

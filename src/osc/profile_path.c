@@ -50,6 +50,11 @@ static bool refuse_address(const char *address, const char *what, size_t max_len
                 what, address, example, max_length);
 }
 
+bool address_is_within(const char *address, const char *stem, size_t length)
+{
+    return strncmp(address, stem, length) == 0 && (!address[length] || address[length] == '/');
+}
+
 bool check_address(const char *address, const char *what, size_t max_length, struct error *error)
 {
     return (is_plain(address) && strlen(address) <= max_length) ||

@@ -97,19 +97,22 @@ struct capture_reader;
 
 /* What the reader has met so far. */
 struct capture_health {
-    uint64_t sound_chunks, missing_chunks;
+    uint64_t sound_chunks;
     uint64_t damaged_bytes; /* that belong to no sound chunk of this capture */
-    bool complete;          /* the last chunk was there; else more than is counted may be missing */
+    uint64_t torn_bytes; /* the last of those, if they are the start of a chunk that the file's end
+                            cuts */
+    bool complete;       /* the last chunk was there; else more than is counted may be missing */
 };
 
-enum capture_result { CAPTURE_READ, CAPTURE_END, CAPTURE_FAILED };
+enum capture_result { CAPTURE_READ, CAPTURE_SEARCHING, CAPTURE_END, CAPTURE_FAILED };
 
 /* Reads on from where the file stands. The file stays the caller's. */
 struct capture_reader *capture_reader_new(FILE *file);
 void capture_reader_free(struct capture_reader *reader); /* NULL is fine */
 
 /* Gives the next record of a known type; what it points to lasts until the next CAPTURE_CHUNK is
- * sought. Damage is passed over. It fails if the file cannot be read, is of a newer version, or
+ * sought. Damage is passed over, but only so much in one call: after CAPTURE_SEARCHING there is no
+ * record, and the next call goes on. It fails if the file cannot be read, is of a newer version, or
  * holds no sound chunk at all. */
 enum capture_result capture_read(struct capture_reader *reader, struct capture_record *record,
                                  struct error *error);

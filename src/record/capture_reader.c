@@ -10,12 +10,14 @@
  * claim the largest size, so every byte passed earns the right to check only a few in vain. */
 enum { WINDOW_SIZE = 2 * CAPTURE_MAX_CHUNK_SIZE, CHECKS_PER_BYTE = 4 };
 
+enum { MOST_EFFORT_BYTES = 128 * 1024 }; /* passed or checked in vain, before a call returns */
+
 struct capture_reader {
     FILE *file;
     uint8_t *window;
     size_t start, end; /* of what has been read and not passed */
     int read_failure;
-    uint64_t credit_bytes;
+    uint64_t credit_bytes, effort_bytes;
     const uint8_t *next_record, *chunk_end;
     uint64_t id, next_sequence;
     struct capture_health health;
@@ -144,7 +146,22 @@ static void pass(struct capture_reader *reader, size_t size)
 static void pass_damage(struct capture_reader *reader, size_t size)
 {
     pass(reader, size);
+    reader->effort_bytes += size;
     reader->health.damaged_bytes += size;
+}
+
+/* All that is left may be a chunk's beginning. */
+static void note_tear(struct capture_reader *reader)
+{
+    reader->health.torn_bytes = MAX(reader->health.torn_bytes, reader->end - reader->start);
+}
+
+/* How far on from the window's start the next chunk can begin at the earliest. */
+static size_t stride(const struct capture_reader *reader)
+{
+    const uint8_t *start = reader->window + reader->start,
+                  *next = memchr(start + 1, CAPTURE_MAGIC[0], CAPTURE_HEADER_SIZE - 1);
+    return next ? (size_t)(next - start) : CAPTURE_HEADER_SIZE;
 }
 
 /* The size of the chunk at the start of the window if its checksum is right, or else 0. */
@@ -153,13 +170,17 @@ static size_t checked_size(struct capture_reader *reader)
     if (memcmp(reader->window + reader->start, CAPTURE_MAGIC, CAPTURE_MAGIC_SIZE) != 0)
         return 0;
     const size_t size = (size_t)read_le(reader->window + reader->start + CHUNK_SIZE_AT, 4);
-    if (size < CAPTURE_HEADER_SIZE || size > MIN(CAPTURE_MAX_CHUNK_SIZE, reader->credit_bytes) ||
-        !have(reader, size))
+    if (size < CAPTURE_HEADER_SIZE || size > MIN(CAPTURE_MAX_CHUNK_SIZE, reader->credit_bytes))
         return 0;
+    if (!have(reader, size)) {
+        note_tear(reader);
+        return 0;
+    }
     const uint8_t *chunk = reader->window + reader->start;
     if (capture_checksum(chunk, size) == read_le(chunk + CHUNK_CRC_AT, 4))
         return size;
     reader->credit_bytes -= size;
+    reader->effort_bytes += size;
     return 0;
 }
 
@@ -188,13 +209,14 @@ static void enter(struct capture_reader *reader, const uint8_t *chunk, size_t si
     reader->next_record = chunk + CAPTURE_HEADER_SIZE;
     reader->chunk_end = chunk + size;
     reader->health.sound_chunks++;
-    reader->health.missing_chunks += record->chunk.missing;
+    reader->health.torn_bytes = 0;
     reader->health.complete = read_le(chunk + CHUNK_FLAGS_AT, 2) & CHUNK_IS_LAST;
     pass(reader, size);
 }
 
 static enum capture_result finish(struct capture_reader *reader, struct error *error)
 {
+    note_tear(reader);
     pass_damage(reader, reader->end - reader->start);
     if (reader->read_failure)
         error_set(error, "cannot read it: %s", strerror(reader->read_failure));
@@ -210,7 +232,9 @@ static enum capture_result finish(struct capture_reader *reader, struct error *e
 static enum capture_result seek_chunk(struct capture_reader *reader, struct capture_record *record,
                                       struct error *error)
 {
-    while (have(reader, CAPTURE_HEADER_SIZE)) {
+    for (reader->effort_bytes = 0; have(reader, CAPTURE_HEADER_SIZE);) {
+        if (reader->effort_bytes > MOST_EFFORT_BYTES)
+            return CAPTURE_SEARCHING;
         const size_t size = checked_size(reader);
         const uint8_t *chunk = reader->window + reader->start;
         const int version = (int)read_le(chunk + CHUNK_VERSION_AT, 2);
@@ -225,7 +249,7 @@ static enum capture_result seek_chunk(struct capture_reader *reader, struct capt
             enter(reader, chunk, size, record);
             return CAPTURE_READ;
         }
-        pass_damage(reader, MAX(size, 1));
+        pass_damage(reader, size > 0 ? size : stride(reader));
     }
     return finish(reader, error);
 }

@@ -1,5 +1,6 @@
 /* CSV as in RFC 4180, but with LF at the ends of lines: a row for every sample, lost or not. */
 #include "formats.h"
+#include "table/column.h"
 
 #include "biosc/decimal.h"
 #include "biosc/text.h"
@@ -45,15 +46,25 @@ static void put_text(FILE *file, const char *text)
     fputs(quoted ? "\"" : "", file);
 }
 
+/* So that the file is played as the kind that it is. */
+static const char *kind_word(const struct stream *stream, const char *label)
+{
+    if (stream->kind == STREAM_EEG)
+        return EEG_WORD;
+    const bool misleads = name_suggests_eeg(label) && !strcasestr(label, "emg");
+    return stream->kind == STREAM_EMG && misleads ? "EMG " : "";
+}
+
 static void put_header(const struct csv *csv)
 {
     const struct stream *stream = csv->summary->stream;
     const char *unit = stream_kind_unit(stream->kind);
     fputs("time (s)", csv->file);
     for (int c = 0; c < stream->channel_count; c++) {
-        char name[sizeof stream->channels[c].label + 16];
+        const char *label = stream->channels[c].label;
+        char name[sizeof stream->channels[c].label + 24];
         /* A column without any unit would be played as microvolts. */
-        text_format(name, sizeof name, "%s (%s)", stream->channels[c].label,
+        text_format(name, sizeof name, "%s%s (%s)", kind_word(stream, label), label,
                     *unit ? unit : "unitless");
         fputc(',', csv->file);
         put_text(csv->file, name);
@@ -81,7 +92,7 @@ static void put_row(struct csv *csv, const float *counts)
     for (int c = 0; c < stream->channel_count; c++) {
         *end++ = ',';
         if (counts)
-            end = decimal_put_float(end, (float)(counts[c] * stream->channels[c].scale));
+            end = decimal_put_float(end, counts[c] * (float)stream->channels[c].scale);
     }
     if (summary->trigger_count)
         end = put_trigger_cell(csv, put_trigger_cell(csv, end, csv->level), csv->code);

@@ -4,6 +4,6 @@
 #include "replay.h"
 
 const struct recording_format *const recording_formats[] = {
-    &replay_format,       &edf_format,   &muse_format, &muse_player_format,
-    &mind_monitor_format, &table_format, NULL,
+    &replay_format,      &edf_format,          &muse_format,
+    &muse_player_format, &mind_monitor_format, &table_format,
 };

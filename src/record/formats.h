@@ -8,7 +8,7 @@
 extern const struct recording_format muse_format, muse_player_format, mind_monitor_format;
 extern const struct recording_format table_format;
 
-/* Ends with NULL. The first that recognises a file gets it. */
+/* The first that recognises a file gets it, and the last takes any. */
 extern const struct recording_format *const recording_formats[];
 
 /* For the table in export.c. */

@@ -2,7 +2,6 @@
 
 #include "biosc/text.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -49,13 +48,10 @@ static const struct unit *first_unit(const struct player *player)
 
 static void tell_of_damage(struct player *player)
 {
-    const struct recording *recording = player->playback->recording;
-    if (recording->damage.places > 0 && !player->told_of_damage)
-        unit_notice(first_unit(player), NOTICE_WARNING,
-                    "'%s' is damaged: %" PRIu64 " bytes in %" PRIu64 " places were left out",
-                    player->playback->name, recording->damage.bytes, recording->damage.places);
-    if (recording->damage.cut_short && !player->told_of_damage)
-        unit_notice(first_unit(player), NOTICE_INFO, "'%s' is cut short", player->playback->name);
+    const struct damage_text damage = recording_damage(player->playback->recording);
+    if (*damage.text && !player->told_of_damage)
+        unit_notice(first_unit(player), NOTICE_WARNING, "'%s' is damaged: %s",
+                    player->playback->name, damage.text);
     player->told_of_damage = true;
 }
 

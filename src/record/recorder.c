@@ -25,6 +25,7 @@ struct memory {
     size_t page_size;
     int64_t page_ns;
     struct capture_record settings[COMMAND_KINDS]; /* with a type of 0 until one is set */
+    bool calibrated, zeroed;                       /* from samples that no later capture holds */
 };
 
 struct tapped {
@@ -216,6 +217,21 @@ bool recorder_start_file(struct recorder *recorder, const char *path, struct err
     return true;
 }
 
+static void tell_what_is_missing(const struct tapped *device)
+{
+    for (int s = 0; s < device->driver->source_count; s++) {
+        const struct unit *unit = &device->driver->sources[s]->unit;
+        if (device->memories[s].calibrated)
+            unit_notice(unit, NOTICE_WARNING,
+                        "the capture lacks the calibration made before it, so its replay will give "
+                        "other levels (calibrate again now)");
+        if (device->memories[s].zeroed)
+            unit_notice(unit, NOTICE_WARNING,
+                        "the capture lacks the zero set before it, so its replay will give other "
+                        "angles (zero again now)");
+    }
+}
+
 bool recorder_start_in(struct recorder *recorder, const char *folder, struct error *error)
 {
     const int64_t now_ns = host_now_ns(recorder->host);
@@ -225,6 +241,8 @@ bool recorder_start_in(struct recorder *recorder, const char *folder, struct err
     if (!capture_disk_create_in(recorder->disk, folder, now_ns, error))
         return false;
     begin_capture(recorder, now_ns);
+    for (int i = 0; i < recorder->device_count; i++)
+        tell_what_is_missing(&recorder->devices[i]);
     return true;
 }
 
@@ -254,9 +272,15 @@ static void add_event(struct tapped *device, struct capture_record record,
     record.type = CAPTURE_COMMAND;
     record.command = event->command;
     add(device->recorder, &record);
+    struct memory *memory = &device->memories[record.source];
+    const enum command_kind kind = event->command.kind;
     record.type = CAPTURE_SETTING;
-    if (event->command.kind == COMMAND_SMOOTHING_MS || event->command.kind == COMMAND_THRESHOLD)
-        device->memories[record.source].settings[event->command.kind] = record;
+    if (kind == COMMAND_SMOOTHING_MS || kind == COMMAND_THRESHOLD)
+        memory->settings[kind] = record;
+    else if (kind == COMMAND_ZERO)
+        memory->zeroed = true;
+    else
+        memory->calibrated = kind != COMMAND_CALIBRATE_AUTO;
 }
 
 void recorder_add_event(struct recorder *recorder, const struct unit *unit,

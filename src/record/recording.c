@@ -1,7 +1,10 @@
 #include "formats.h"
 
+#include "biosc/text.h"
 #include "biosc/text_file.h"
 
+#include <errno.h>
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -12,15 +15,17 @@ static const struct recording_format *find_format(const char *path, struct error
         return NULL;
     uint8_t start[4096];
     const size_t size = fread(start, 1, sizeof start, file);
+    const bool readable = ferror(file) ? fail(error, "cannot read it: %s", strerror(errno))
+                                       : size > 0 || fail(error, "it is empty");
     (void)fclose(file);
+    if (!readable)
+        return NULL;
 
     const char *dot = strrchr(path, '.'), *extension = dot && !strchr(dot, '/') ? dot + 1 : "";
-    for (const struct recording_format *const *format = recording_formats; size > 0 && *format;
-         format++)
-        if (!(*format)->recognise || (*format)->recognise(start, size, extension))
-            return *format;
-    error_set(error, size > 0 ? "its format is not known" : "it is empty");
-    return NULL;
+    const struct recording_format *const *format = recording_formats;
+    while ((*format)->recognise && !(*format)->recognise(start, size, extension))
+        format++;
+    return *format;
 }
 
 static bool check_layouts(const struct recording *recording, struct error *error)
@@ -49,6 +54,19 @@ void recording_close(struct recording *recording)
     if (recording)
         recording->ops->close(recording);
     free(recording);
+}
+
+struct damage_text recording_damage(const struct recording *recording)
+{
+    const uint64_t bytes = recording->damage.bytes, places = recording->damage.places;
+    struct damage_text damage = {""};
+    if (places > 0)
+        text_format(damage.text, sizeof damage.text,
+                    "%" PRIu64 " unreadable byte%s in %" PRIu64 " place%s", bytes,
+                    bytes == 1 ? "" : "s", places, places == 1 ? "" : "s");
+    if (recording->damage.cut_short)
+        text_list(damage.text, sizeof damage.text, "cut short");
+    return damage;
 }
 
 void recording_announce(struct recording *recording)

@@ -21,8 +21,8 @@ struct replay {
     struct replay_device devices[CAPTURE_MAX_DEVICES];
 
     struct capture_record next;
-    bool has_next;
-    bool after_break; /* the chunk in hand is the first, or follows missing ones */
+    enum capture_result found; /* `next` is valid if it is CAPTURE_READ */
+    bool after_break;          /* the chunk in hand is the first, or follows missing ones */
     bool looped;
     int64_t shift_ns; /* from the file's times to this round's */
     int64_t now_ns;   /* of the latest call */
@@ -48,6 +48,11 @@ static void count_damage(struct replay *replay, bool is_place)
     recording->damage.bytes = bytes;
 }
 
+static void note_progress(struct replay *replay)
+{
+    replay->recording.progress = MIN(1, (double)ftello(replay->file) / (double)replay->file_size);
+}
+
 static void begin_chunk(struct replay *replay)
 {
     struct recording *recording = &replay->recording;
@@ -55,19 +60,20 @@ static void begin_chunk(struct replay *replay)
     const bool missing = replay->next.chunk.missing > 0;
     replay->after_break = missing || health->sound_chunks == 1;
     count_damage(replay, missing || health->damaged_bytes > recording->damage.bytes);
-    recording->progress = MIN(1, (double)ftello(replay->file) / (double)replay->file_size);
+    note_progress(replay);
 }
 
 static void reach_end(struct replay *replay)
 {
     struct recording *recording = &replay->recording;
     const struct capture_health *health = capture_reader_health(replay->reader);
-    count_damage(replay, health->complete && health->damaged_bytes > recording->damage.bytes);
+    const uint64_t torn_bytes = health->complete ? 0 : health->torn_bytes;
+    count_damage(replay, health->damaged_bytes > recording->damage.bytes + torn_bytes);
     recording->damage.cut_short = !health->complete;
     recording->progress = 1;
 }
 
-static bool read_next(struct replay *replay)
+static enum capture_result read_next(struct replay *replay)
 {
     struct recording *recording = &replay->recording;
     struct capture_record *next = &replay->next;
@@ -77,21 +83,22 @@ static bool read_next(struct replay *replay)
         begin_chunk(replay);
     if (result == CAPTURE_END)
         reach_end(replay);
+    if (result == CAPTURE_SEARCHING)
+        note_progress(replay);
     if (result != CAPTURE_READ)
-        return false;
+        return result;
 
     if (next->time_ns > CAPTURE_MAX_TIME_NS - replay->shift_ns ||
-        next->time_ns + replay->shift_ns - recording->next_ns > MAX_PAUSE_DAYS * NS_PER_DAY)
-        return fail(&recording->failure, "its time leaps by more than %d days", MAX_PAUSE_DAYS);
+        next->time_ns + replay->shift_ns - recording->next_ns > MAX_PAUSE_DAYS * NS_PER_DAY) {
+        error_set(&recording->failure, "its time leaps by more than %d days", MAX_PAUSE_DAYS);
+        return CAPTURE_FAILED;
+    }
     recording->next_ns = MAX(recording->next_ns, next->time_ns + replay->shift_ns);
-    return true;
+    return CAPTURE_READ;
 }
 
-static bool step(struct recording *recording)
+static void play_next(struct replay *replay)
 {
-    struct replay *replay = replay_of(recording);
-    if (!replay->has_next)
-        return false;
     const struct capture_record *record = &replay->next;
     struct replay_device *device = &replay->devices[record->device];
     /* A chunk's state may have been noted later than its first call was made. */
@@ -99,8 +106,17 @@ static bool step(struct recording *recording)
         replay->now_ns = MAX(replay->now_ns, record->time_ns + replay->shift_ns);
     if (device->driver)
         replay_device_play(device, record, replay->after_break,
-                           is_state(record) ? recording->next_ns : replay->now_ns);
-    replay->has_next = read_next(replay);
+                           is_state(record) ? replay->recording.next_ns : replay->now_ns);
+}
+
+static bool step(struct recording *recording)
+{
+    struct replay *replay = replay_of(recording);
+    if (replay->found == CAPTURE_READ)
+        play_next(replay);
+    else if (replay->found != CAPTURE_SEARCHING)
+        return false;
+    replay->found = read_next(replay);
     return true;
 }
 
@@ -120,7 +136,8 @@ static void rewind_replay(struct recording *recording)
     replay->shift_ns = recording->next_ns - recording->start_ns;
     for (int i = 0; i < CAPTURE_MAX_DEVICES; i++)
         replay_device_close(&replay->devices[i], replay->now_ns);
-    replay->has_next = read_from_start(replay, &recording->failure) && read_next(replay);
+    replay->found =
+        read_from_start(replay, &recording->failure) ? read_next(replay) : CAPTURE_FAILED;
 }
 
 static void close_replay(struct recording *recording)
@@ -168,9 +185,11 @@ static bool survey(struct replay *replay, struct error *error)
     struct capture_record record;
     enum capture_result result;
     bool linked = false;
-    while ((result = capture_read(replay->reader, &record, error)) == CAPTURE_READ &&
-           !(linked && health->sound_chunks > 1)) {
-        if (record.type == CAPTURE_CHUNK)
+    while ((result = capture_read(replay->reader, &record, error)) == CAPTURE_READ ||
+           result == CAPTURE_SEARCHING) {
+        if (linked && (result == CAPTURE_SEARCHING || health->sound_chunks > 1))
+            break;
+        if (result == CAPTURE_SEARCHING || record.type == CAPTURE_CHUNK)
             continue;
         if (health->sound_chunks == 1 && !take_device(replay, &record, error))
             return false;
@@ -198,7 +217,7 @@ static bool open_replay(struct recording **recording, const char *path, struct s
 
     struct stat status;
     replay->file_size = fstat(fileno(replay->file), &status) == 0 ? MAX(status.st_size, 1) : 1;
-    replay->has_next = read_next(replay);
+    replay->found = read_next(replay);
     return true;
 }
 

@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-enum { MAX_ANNOTATION_SIZE = 1100, MAX_FACT_SIZE = 256 }; /* both still fit a datagram */
+enum { MAX_FACT_SIZE = 256 }; /* still fits a datagram */
 
 static bool send_nowhere(void *context, const void *bytes, size_t size)
 {
@@ -71,17 +71,13 @@ static void restore_version(struct unit *unit, const char *facts)
 static void annotate(const struct unit *unit, const struct capture_record *record, int64_t now_ns)
 {
     struct event event = {.kind = EVENT_ANNOTATION, .annotation.time_ns = now_ns};
-    bool sound = record->size <= MAX_ANNOTATION_SIZE;
-    for (int i = 0; i < ANNOTATION_FIELDS; i++) {
-        event.annotation.fields[i] = record->texts[i];
-        sound = sound && text_is_utf8(record->texts[i]);
-    }
-    if (sound)
+    memcpy((void *)event.annotation.fields, (const void *)record->texts, sizeof record->texts);
+    if (annotation_is_sound(&event.annotation))
         unit_send_event(unit, &event);
     else
         unit_notice(unit, NOTICE_WARNING,
                     "an annotation is left out: it is not UTF-8, or has more than %d bytes",
-                    MAX_ANNOTATION_SIZE);
+                    MAX_ANNOTATION_LENGTH);
 }
 
 static void play_for_source(struct replay_device *device, const struct capture_record *record,

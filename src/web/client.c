@@ -60,6 +60,8 @@ static bool take_wish(struct client *client, const uint8_t *text, size_t size, s
     struct wish wish;
     if (!wish_parse(text, size, &wish, error))
         return false;
+    if (strcmp(wish.address, ANSWER_OK) == 0 || strcmp(wish.address, ANSWER_ERROR) == 0)
+        return true; /* a client always gets the answers to its own commands */
     if (wish.listen && !hub_could_match(hub, wish.address))
         return fail(error, "nothing is sent to '%s' (give the FULL_PATH of a node that has a TYPE)",
                     wish.address);

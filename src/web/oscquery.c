@@ -41,14 +41,9 @@ struct page {
     int64_t now_ns;
 };
 
-static bool is_within(const char *address, const char *path, size_t length)
-{
-    return strncmp(address, path, length) == 0 && (!address[length] || address[length] == '/');
-}
-
 static void add_if_within(struct node *node, const char *path, const struct method *method)
 {
-    if (is_within(method->address, path, node->length))
+    if (address_is_within(method->address, path, node->length))
         node->methods[node->count++] = *method;
 }
 
@@ -110,7 +105,7 @@ static struct node gather_child(struct method *methods, size_t count, size_t par
     const char *address = methods->address;
     struct node child = {methods, 1, parent_length + 1 + strcspn(address + parent_length + 1, "/")};
     for (size_t i = 1; i < count; i++) {
-        if (!is_within(methods[i].address, address, child.length))
+        if (!address_is_within(methods[i].address, address, child.length))
             continue;
         const struct method method = methods[i];
         memmove(methods + child.count + 1, methods + child.count,

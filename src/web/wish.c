@@ -4,7 +4,6 @@
 #include "biosc/strict_json.h"
 #include "biosc/text.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 static bool read_command(const cJSON *json, struct wish *wish, struct error *error)
@@ -24,11 +23,10 @@ bool wish_parse(const uint8_t *text, size_t size, struct wish *wish, struct erro
 {
     if (memchr(text, '\0', size))
         return fail(error, "the text has a zero byte (send OSC in a binary frame)");
-    char *ended = memcpy(allocate(size + 1, 1), text, size);
-    cJSON *json = json_read(ended, error);
+    cJSON *json = json_read((const char *)text, error);
     const bool sound = json && read_command(json, wish, error);
     cJSON_Delete(json);
-    free(ended);
+
     return sound;
 }
 

@@ -9,7 +9,7 @@ struct wish {
     char address[PATTERN_SIZE]; /* with nothing in it that a pattern would take for a wildcard */
 };
 
-/* {"COMMAND": "LISTEN" or "IGNORE", "DATA": ADDRESS} */
+/* {"COMMAND": "LISTEN" or "IGNORE", "DATA": ADDRESS}, with a NUL after its `size` bytes. */
 bool wish_parse(const uint8_t *text, size_t size, struct wish *wish, struct error *error);
 
 /* Obeys a LISTEN or an IGNORE. Repeating either changes nothing. */

@@ -58,6 +58,34 @@ static void a_table_becomes_a_private_csv_that_converts_to_itself(void **state)
     assert_int_equal(count_files(folder), 3);
 }
 
+static void the_kind_and_the_labels_survive_a_csv(void **state)
+{
+    static const char *const rows[][3] = {
+        {"ch1,EMG chin", "eeg", "time (s),EEG ch1 (uV),EEG EMG chin (uV)\n0,1,2\n0.1,3,4\n"},
+        {"Cz,b", "emg", "time (s),EMG Cz (uV),b (uV)\n0,1,2\n0.1,3,4\n"},
+    };
+    for (size_t i = 0; i < LENGTH_OF(rows); i++) {
+        const char *folder =
+            folder_with(*state, "in.csv", stage_format(*state, "%s\n1,2\n3,4\n", rows[i][0]));
+        convert(*state, folder, stage_format(*state, "in.csv,rate=10,kind=%s a.csv", rows[i][1]),
+                0);
+        assert_contains(program_output(convert(*state, folder, "a.csv b.csv", 0)), rows[i][1]);
+        assert_string_equal(contents(*state, folder, "b.csv"), rows[i][2]);
+    }
+}
+
+static void every_stream_is_checked_for_drift(void **state)
+{
+    char *text = stage_alloc(*state, 1 << 16, NULL), *end = text;
+    for (int i = 0; i < 1024; i++) /* acceleration at 32 Hz, where 52 is nominal */
+        end = stpcpy(end, stage_format(*state, "%f /muse/eeg f 1\n%f /muse/%s fff 0 0 1\n",
+                                       i / 256.0, i / 256.0, i % 8 ? "x" : "acc"));
+    const struct program *program =
+        convert(*state, folder_with(*state, "in.osc", text), "--info in.osc", 0);
+    assert_contains(program_errors(program), "file: the times of acc follow its rate");
+    assert_contains(program_output(program), "    drift 1.");
+}
+
 static void channels_and_montage_apply(void **state)
 {
     const char *folder = folder_with(*state, "in.csv", TABLE);
@@ -153,6 +181,8 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         staged_test(a_table_becomes_a_private_csv_that_converts_to_itself),
+        staged_test(the_kind_and_the_labels_survive_a_csv),
+        staged_test(every_stream_is_checked_for_drift),
         staged_test(channels_and_montage_apply),
         staged_test(info_tells_length_and_losses_and_writes_nothing),
         staged_test(only_force_replaces_a_file_and_never_the_input),

@@ -25,7 +25,7 @@ static struct program *convert(struct stage *stage, const char *input, const cha
 /* Every row must be the live sample of its index, or empty if there was none. Returns how many are
  * empty. */
 static uint64_t compare(struct stage *stage, const char *folder, const char *name,
-                        const struct track *live, double rate_hz)
+                        const struct track *live, const struct stream *stream)
 {
     char *row =
         strchr(file_contents(stage, stage_format(stage, "%s/%s", folder, name), NULL), '\n');
@@ -33,14 +33,16 @@ static uint64_t compare(struct stage *stage, const char *folder, const char *nam
     size_t next = 0;
     uint64_t count = 0;
     for (; row[1]; row = strchr(row, '\n'), count++) {
-        assert_near(strtod(row + 1, &row), first_s + (double)count / rate_hz, 2e-9);
+        assert_near(strtod(row + 1, &row), first_s + (double)count / stream->rate_hz, 2e-9);
         require(next < live->count);
         if (row[1] == ',')
             continue;
         assert_int_equal(live->indices[next], live->indices[0] + count);
         const double *values = live->values + next++ * (size_t)live->channel_count;
-        for (int c = 0; c < live->channel_count; c++)
-            assert_near((float)strtod(row + 1, &row), (float)values[c], 0);
+        for (int c = 0; c < live->channel_count; c++) {
+            const double scale = stream->channels[c].scale;
+            assert_near(strtof(row + 1, &row), (float)(values[c] / scale) * (float)scale, 0);
+        }
     }
     assert_int_equal(next, live->count);
     return count - next;
@@ -50,11 +52,18 @@ static void a_probe_gives_its_signal_and_its_orientation(void **state)
 {
     const struct take *take = take_make(*state, &lossy);
     const struct track *live = take->tapes[0].tracks;
+    const struct stream *const *streams =
+        playing_open(*state, take->file.bytes, take->file.size, "")
+            ->recording->sources[0]
+            ->unit.streams;
     const char *folder = scratch_folder(*state);
     assert_contains(program_output(convert(*state, save(*state, take), folder)),
                     "100 samples lost in 1 gap");
-    assert_int_equal(compare(*state, folder, "take.csv", &live[STREAM_EMG], 2000), 100);
-    assert_int_equal(compare(*state, folder, "take-muovi-quat.csv", &live[STREAM_QUAT], 100), 5);
+    assert_int_equal(compare(*state, folder, "take.csv", &live[STREAM_EMG], streams[STREAM_EMG]),
+                     100);
+    assert_int_equal(
+        compare(*state, folder, "take-muovi-quat.csv", &live[STREAM_QUAT], streams[STREAM_QUAT]),
+        5);
     assert_int_equal(count_files(folder), 2);
 }
 

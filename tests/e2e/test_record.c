@@ -47,6 +47,7 @@ static const struct contents *read_capture(struct stage *stage, const char *path
     struct capture_record record;
     struct error error;
     while (capture_read(reader, &record, &error) == CAPTURE_READ) {
+        require(record.type != CAPTURE_CHUNK || record.chunk.missing == 0);
         if (record.type == CAPTURE_RECEIVED) {
             require(contents->received_size + record.size <= sizeof contents->received);
             memcpy(contents->received + contents->received_size, record.bytes, record.size);
@@ -98,7 +99,7 @@ static void a_capture_holds_both_directions_and_the_commands(void **state)
     assert_contains(contents->story, "[1 muovi:127.0.0.1:");
     assert_contains(contents->story, "[2 muovi][5 0 0 0][16 ][23 09][32 4][33 bar 12][34 "
                                      "/biosc/subscribe /status][21 ][23 08][22 ]");
-    require(contents->health.complete && contents->health.missing_chunks == 0);
+    require(contents->health.complete);
     struct stat status;
     require(stat(path, &status) == 0);
     assert_int_equal(status.st_mode & 0777, 0600);
@@ -157,6 +158,27 @@ static void a_capture_in_mid_stream_starts_with_the_state(void **state)
         require(contents->health.complete);
     }
     globfree(&found);
+}
+
+static void what_was_measured_before_a_capture_is_said_to_be_missing(void **state)
+{
+    struct remote *remote = remote_new(*state);
+    struct rig *rig = rig_start(
+        *state, (struct rig_plan){.options = stage_format(*state, "%s --record-dir '%s'",
+                                                          remote->option, scratch_folder(*state))});
+    rig_stream(rig, 50);
+    remote_send(remote, "/biosc/calibrate", "s", "rest");
+    switch_recording(remote, 1);
+    program_await_error(rig->biosc, "the capture lacks the calibration");
+    switch_recording(remote, 0);
+    assert_lacks(program_errors(rig->biosc), "lacks the zero");
+
+    remote_send(remote, "/biosc/calibrate", "s", "auto");
+    remote_send(remote, "/biosc/zero", "");
+    switch_recording(remote, 1);
+    program_await_error(rig->biosc, "the capture lacks the zero");
+    assert_lacks(strstr(program_errors(rig->biosc), "lacks the calibration") + 1,
+                 "lacks the calibration");
 }
 
 static void a_folder_that_has_gone_is_reported(void **state)
@@ -243,6 +265,7 @@ int main(void)
         staged_test(a_capture_holds_both_directions_and_the_commands),
         staged_test(a_killed_biosc_leaves_its_capture),
         staged_test(a_capture_in_mid_stream_starts_with_the_state),
+        staged_test(what_was_measured_before_a_capture_is_said_to_be_missing),
         staged_test(a_folder_that_has_gone_is_reported),
         staged_test(a_full_disk_is_reported_and_streaming_goes_on),
         staged_test(recording_sets_a_stations_rec_bit),

@@ -150,7 +150,8 @@ static void a_file_that_cannot_be_played_is_named(void **state)
 {
     const char *files[] = {stage_format(*state, "%s/absent.txt", scratch_folder(*state)),
                            scratch_file(*state, "empty.txt", "# nothing\n"),
-                           scratch_file(*state, "words.txt", "1\ntwo\n")};
+                           scratch_file(*state, "words.txt", "1\ntwo\n"),
+                           scratch_file(*state, "commas.txt", "12,5;3,5\n")};
     for (size_t i = 0; i < LENGTH_OF(files); i++) {
         struct program *simulator = program_start(*state, "biosc-sim muovi:%d --play '%s'",
                                                   net_free_port(*state), files[i]);

@@ -118,9 +118,12 @@ static void listen_and_ignore_choose_what_comes(void **state)
         ws_send_text(ws, IGNORE("/emg"));
         annotate(ws, "nobody listens");
     }
+    ws_send_text(ws, LISTEN("/biosc/ok"));
+    ws_send_text(ws, LISTEN("/biosc/error"));
     ws_send_text(ws, LISTEN("/nothing"));
     ws_receive(ws);
     assert_string_equal(ws->bytes, "/biosc/error");
+    require(memmem(ws->bytes, ws->size, "/nothing", strlen("/nothing")));
 
     ws_send_frame(ws, WS_TEXT, LISTEN("/status"), 9);
     ws_send_frame(ws, WS_FINAL | WS_CONTINUED, &LISTEN("/status")[9],

@@ -58,7 +58,8 @@ static void audit_block(struct ledger *ledger, const struct unit *unit, const st
     promise(ledger->announced && stream && stream == unit->streams[stream->kind]);
     enter(ledger, stream->kind, block->index, block->count);
     for (size_t i = 0; i < block->count * (size_t)stream->channel_count; i++)
-        promise(isfinite(block->values[i]) ||
+        promise(isfinite(block->values[i] *
+                         (float)stream->channels[i % (size_t)stream->channel_count].scale) ||
                 (stream->kind == STREAM_ELEMENTS && isnan(block->values[i])));
 
     struct account *account = &ledger->accounts[stream->kind];
@@ -78,6 +79,8 @@ static void audit_streams(struct ledger *ledger, const struct unit *unit)
             *account = (struct account){.rate_hz = stream ? stream->rate_hz : 0,
                                         .last_ns = account->last_ns};
         promise(!stream || (stream->channel_count > 0 && isfinite(stream->rate_hz)));
+        for (int c = 0; stream && c < stream->channel_count; c++)
+            promise(text_is_utf8(stream->channels[c].label));
     }
 }
 
@@ -102,8 +105,7 @@ static void audit_event(struct ledger *ledger, const struct unit *unit, const st
     } else if (event->kind == EVENT_NOTICE) {
         promise(strlen(event->notice.text) > 0);
     } else if (event->kind == EVENT_ANNOTATION) {
-        for (int i = 0; i < ANNOTATION_FIELDS; i++)
-            promise(text_is_utf8(event->annotation.fields[i]));
+        promise(annotation_is_sound(&event->annotation));
     }
 }
 

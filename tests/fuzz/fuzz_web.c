@@ -93,8 +93,8 @@ static void decide(const char *host, const char *origin, const char *allowed)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    take_frame(data, size);
     char *text = fuzz_text(data, size), *rest = text;
+    take_frame((const uint8_t *)text, size);
     const char *lines[LINES];
     for (int i = 0; i < LINES; i++)
         lines[i] = rest ? strsep(&rest, "\n") : "";

@@ -1,79 +1,26 @@
 #include "playing.h"
 
+#include "auditor.h"
 #include "fuzz.h"
 
 #include "record/formats.h"
 
 #include "biosc/text.h"
 
-#include <math.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
 enum { MOST_STEPS = 300, PASSES = 2, START_SIZE = 4096 };
 
-struct witness {
-    struct sink sink;
-    uint64_t next_index[STREAM_KINDS];
-    int64_t last_ns[STREAM_KINDS];
-};
-
-static void check_block(struct sink *sink, const struct unit *unit, const struct block *block)
+/* What the auditor leaves open, since a live unit need not know it at the start. */
+static void check_description(const struct unit *unit)
 {
-    struct witness *witness = CONTAINER_OF(sink, struct witness, sink);
-    const struct stream *stream = block->stream;
-    promise(stream == unit->streams[stream->kind] && block->count > 0);
-    promise(block->index == witness->next_index[stream->kind]);
-    promise(block->index == 0 || block->time_ns >= witness->last_ns[stream->kind]);
-    witness->next_index[stream->kind] += block->count;
-    witness->last_ns[stream->kind] = block_time_ns(block, block->count - 1);
-    for (size_t i = 0; i < block->count; i++)
-        for (int c = 0; c < stream->channel_count; c++)
-            promise(isfinite(block_sample(block, i)[c] * (float)stream->channels[c].scale));
-}
-
-static void check_streams(const struct unit *unit)
-{
-    promise(unit_main_stream(unit) && unit_main_stream(unit)->rate_hz > 0);
-    for (int kind = 0; kind < STREAM_KINDS; kind++) {
-        const struct stream *stream = unit->streams[kind];
-        if (!stream)
-            continue;
-        promise(isfinite(stream->rate_hz) && stream->rate_hz >= 0);
-        promise(stream->channel_count > 0 && stream->channel_count <= MAX_CHANNELS);
-        for (int c = 0; c < stream->channel_count; c++)
-            promise(text_is_utf8(stream->channels[c].label));
-    }
+    const struct stream *main = unit_main_stream(unit);
+    promise(main && main->rate_hz > 0 && main->channel_count <= MAX_CHANNELS);
     char *facts = cJSON_PrintUnformatted(unit->facts);
     promise(facts && text_is_utf8(facts));
     cJSON_free(facts);
-}
-
-static void check_annotation(const struct annotation *annotation)
-{
-    size_t length = 0;
-    for (int i = 0; i < ANNOTATION_FIELDS; i++) {
-        promise(text_is_utf8(annotation->fields[i]));
-        length = MAX(length, strlen(annotation->fields[i]));
-    }
-    promise(length <= MAX_ANNOTATION_LENGTH);
-}
-
-static void check_event(struct sink *sink, const struct unit *unit, const struct event *event)
-{
-    struct witness *witness = CONTAINER_OF(sink, struct witness, sink);
-    if (event->kind == EVENT_STREAMS)
-        check_streams(unit);
-    if (event->kind == EVENT_ANNOTATION)
-        check_annotation(&event->annotation);
-    if (event->kind == EVENT_GAP) {
-        const struct gap *gap = &event->gap;
-        promise(unit->streams[gap->stream] && gap->count > 0);
-        promise(gap->index == witness->next_index[gap->stream]);
-        witness->next_index[gap->stream] += gap->count;
-    }
 }
 
 /* False unless it came to a good end. */
@@ -96,17 +43,15 @@ static void play(const char *path, struct spec *keys)
     promise(recording || *error.text);
     if (!recording)
         return;
-    struct witness *witnesses = allocate((size_t)recording->source_count, sizeof *witnesses);
-    for (int i = 0; i < recording->source_count; i++) {
-        witnesses[i].sink = (struct sink){check_block, check_event};
-        recording->sources[i]->unit.sink = &witnesses[i].sink;
-    }
+    for (int i = 0; i < recording->source_count; i++)
+        check_description(&recording->sources[i]->unit);
+    struct auditor *auditor = auditor_new(recording->sources, recording->source_count, 0);
     recording_announce(recording);
     for (int pass = 0; pass < PASSES && play_pass(recording); pass++)
         recording->ops->rewind(recording);
     recording_stopped(recording);
+    auditor_free(auditor);
     recording_close(recording);
-    free(witnesses);
 }
 
 static bool is_among(const struct recording_format *const *formats, const uint8_t *file,

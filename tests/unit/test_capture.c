@@ -51,6 +51,7 @@ static void write_file(uint8_t file[FILE_SIZE], uint64_t id)
 
 struct reading {
     unsigned chunks; /* a bit for each whose record came */
+    uint64_t missing_chunks;
     struct capture_health health;
     struct error error;
 };
@@ -63,8 +64,14 @@ static struct reading read_file(void *bytes, size_t size)
     struct capture_reader *reader = capture_reader_new(file);
     struct capture_record record;
     uint8_t body[BODY_SIZE];
-    for (uint64_t sequence = 0; capture_read(reader, &record, &reading.error) == CAPTURE_READ;) {
+    for (uint64_t sequence = 0;;) {
+        const enum capture_result result = capture_read(reader, &record, &reading.error);
+        if (result == CAPTURE_SEARCHING)
+            continue;
+        if (result != CAPTURE_READ)
+            break;
         if (record.type == CAPTURE_CHUNK) {
+            reading.missing_chunks += record.chunk.missing;
             sequence = record.chunk.sequence;
             continue;
         }
@@ -125,7 +132,7 @@ static void a_change_to_any_byte_costs_just_its_chunk(void **state)
         const struct reading reading = read_file(file, FILE_SIZE);
         const bool in_last = at / CHUNK_SIZE == CHUNKS - 1;
         assert_int_equal(reading.chunks, ((1U << CHUNKS) - 1) ^ 1U << at / CHUNK_SIZE);
-        assert_int_equal(reading.health.missing_chunks, !in_last);
+        assert_int_equal(reading.missing_chunks, !in_last);
         assert_int_equal(reading.health.complete, !in_last);
         assert_int_equal(reading.health.damaged_bytes, CHUNK_SIZE);
         assert_string_equal(reading.error.text, "");
@@ -142,7 +149,7 @@ static void foreign_and_repeated_chunks_are_damage(void **state)
     memcpy(file + (size_t)3 * CHUNK_SIZE, file, CHUNK_SIZE);
     const struct reading reading = read_file(file, FILE_SIZE);
     assert_int_equal(reading.chunks, 1 | 4 | 16);
-    assert_int_equal(reading.health.missing_chunks, 2);
+    assert_int_equal(reading.missing_chunks, 2);
 }
 
 static struct reading read_edited(size_t at, uint8_t value)
@@ -173,8 +180,8 @@ static void a_broken_record_spoils_its_chunk(void **state)
                                        {15, 0x80},
                                        {0, CAPTURE_ANNOTATION}};
     for (size_t i = 0; i < LENGTH_OF(edits); i++)
-        assert_int_equal(
-            read_edited(CAPTURE_HEADER_SIZE + edits[i][0], edits[i][1]).health.missing_chunks, 1);
+        assert_int_equal(read_edited(CAPTURE_HEADER_SIZE + edits[i][0], edits[i][1]).missing_chunks,
+                         1);
 
     uint8_t file[CHUNK_SIZE];
     struct capture_writer writer;

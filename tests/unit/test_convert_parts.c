@@ -7,6 +7,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #define START_NS (1000 * NS_PER_S)
 
@@ -125,6 +126,24 @@ static void lost_samples_keep_their_rows(void **state)
                 "time (s),ch1 (uV)\n0,\n0.1,1.5\n0.2,\n0.3,\n0.4,-4\n0.5,\n");
 }
 
+static void play_scaled(struct unit *a, struct unit *b)
+{
+    (void)b;
+    stream_set_converter(add_stream(a, STREAM_EMG, 10), 16, 0.24928);
+    for (int i = 0; i < 100; i++)
+        emit(a, STREAM_EMG, (uint64_t)i, 0.1 * i, (float)i);
+}
+
+static void values_are_the_floats_that_osc_carries(void **state)
+{
+    const char *at = file_contents(
+        *state, stage_format(*state, "%s/take.csv", convert(*state, play_scaled, 1)), NULL);
+    for (int i = 0; i < 100; i++) {
+        at = strchr(strchr(at, '\n'), ',') + 1;
+        assert_near(strtof(at, NULL), (float)i * 0.24928F, 0);
+    }
+}
+
 static void play_marks(struct unit *a, struct unit *b)
 {
     (void)b;
@@ -190,7 +209,7 @@ static void play_two_units(struct unit *a, struct unit *b)
 static void units_share_one_origin(void **state)
 {
     const char *folder = convert(*state, play_two_units, 2);
-    assert_file(*state, folder, "take-a-eeg.csv", "time (s),ch1 (uV)\n0.25,1\n");
+    assert_file(*state, folder, "take-a-eeg.csv", "time (s),EEG ch1 (uV)\n0.25,1\n");
     assert_file(*state, folder, "take-left-b-aux.csv", "time (s),ch1 (V)\n0,2\n");
 }
 
@@ -204,7 +223,7 @@ static void an_input_may_grow_but_not_shrink(void **state)
 {
     struct error error;
     const char *folder = convert_changing(*state, play_two_units, play_more, &error);
-    assert_file(*state, folder, "take-a-eeg.csv", "time (s),ch1 (uV)\n0.25,1\n");
+    assert_file(*state, folder, "take-a-eeg.csv", "time (s),EEG ch1 (uV)\n0.25,1\n");
 
     folder = convert_changing(*state, play_more, play_two_units, &error);
     assert_contains(error.text, "the input changed");
@@ -215,6 +234,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         staged_test(lost_samples_keep_their_rows),
+        staged_test(values_are_the_floats_that_osc_carries),
         staged_test(marks_find_their_samples_and_stay_text),
         staged_test(a_change_or_a_very_long_gap_starts_a_file),
         staged_test(units_share_one_origin),

@@ -2,8 +2,13 @@
 #include "support/files.h"
 #include "support/take.h"
 
+#include "record/muse/reader.h"
+
 #include "biosc/bytes.h"
 #include "biosc/text.h"
+
+#include <fcntl.h>
+#include <unistd.h>
 
 #define START_S 1500000000.0
 #define MONITOR_HEADER                                                                \
@@ -122,7 +127,7 @@ static void every_sensor_is_read_from_csv(void **state)
         "1.0, /muse/eeg, 1.5, 2, 3, 4, 1500000000, 17\r\n"
         "1.0, /muse/eeg, nan, nan, nan, nan\r\n"
         "1.0, /muse/elements/blink, 1\r\n"
-        "1.0, Person0/acc, 0.5, 0, -1\r\n"
+        "1.0, muse/acc, 0.5, 0, -1\r\n"
         "1.0, /muse/acc/dropped_samples, 3\r\n"
         "1.0, /muse/gyro, 7, 8, 9\r\n"
         "1.0, /muse/batt, 5023, 3801, 3792, -5\r\n"
@@ -142,6 +147,51 @@ static void every_sensor_is_read_from_csv(void **state)
     assert_string_equal(tape->annotations, "it's on, now\nbare\n/Marker/2\n");
     assert_string_equal(unit_fact(unit_of(playing), "preset")->valuestring, "AD");
     assert_true(playing->recording->damage.cut_short);
+}
+
+static void one_of_several_headbands_is_played(void **state)
+{
+    struct file *file = new_file(*state);
+    for (int i = 0; i < 2 * 1024; i++)
+        PRINT(file, "%.6f Person%d/eeg ffff %d 2 3 4\n", START_S + i / 512.0, i % 2, i % 2);
+    for (int person = 0; person < 2; person++) {
+        const struct playing *playing =
+            play(*state, file->bytes, file->size, person ? ",prefix=/person1/" : "");
+        assert_near(unit_of(playing)->streams[STREAM_EEG]->rate_hz, 256, 0);
+        assert_int_equal(eeg_of(playing)->count, 1024);
+        assert_int_equal(eeg_of(playing)->lost, 0);
+        for (size_t i = 0; i < 1024; i++)
+            assert_near(eeg_of(playing)->values[4 * i], person, 0);
+        assert_string_equal(
+            playing->tapes[0].notices,
+            person ? "" : "reading '/Person0' and ignoring '/Person1' (choose with prefix=)\n");
+    }
+    assert_contains(open_bytes(*state, file->bytes, file->size, ",prefix=Person2")->error.text,
+                    "no EEG samples under '/Person2' (try prefix=/Person0)");
+}
+
+static void a_rate_that_the_times_deny_is_told(void **state)
+{
+    struct file *file = new_file(*state);
+    put_eeg(file, 0, 3000, 300, 0);
+    assert_string_equal(play(*state, file->bytes, file->size, ",rate=300")->tapes[0].notices, "");
+    assert_contains(play(*state, file->bytes, file->size, ",rate=256")->tapes[0].notices,
+                    "rate=256 contradicts the file's times, which give about 30");
+}
+
+static void a_read_error_is_not_a_cut(void **state)
+{
+    struct error error;
+    const char *path = scratch_file(*state, "take.muse", "more than a header");
+    const int unreadable = open(path, O_WRONLY), next_free = dup(unreadable);
+    close(next_free);
+    struct muse_file_reader *reader = muse_binary_syntax.open(path, &error);
+    require(reader && dup2(unreadable, next_free) == next_free);
+    assert_false(muse_binary_syntax.next(reader, &(struct muse_record){0}));
+    assert_contains(reader->failure.text, "cannot read it: ");
+    assert_false(reader->cut_short || reader->damaged_bytes);
+    muse_binary_syntax.close(reader);
+    close(unreadable);
 }
 
 static void faults_are_refused_with_their_cure(void **state)
@@ -237,6 +287,21 @@ static void a_muse_file_has_values_packed_or_not_or_as_text(void **state)
     assert_false(playing->recording->damage.cut_short || playing->recording->damage.places);
 }
 
+static void a_muse_file_numbers_its_headbands(void **state)
+{
+    struct file *file = new_file(*state);
+    put_chunk(file, "1000 1800 4205 150000803F", "");
+    put_chunk(file, "1000 1801 4205 1500000040", "");
+    put_chunk(file, "1006 1801 A20611 1002 0A0D", "/muse/eeg f 5");
+    const struct playing *first = play(*state, file->bytes, file->size, ",rate=220"),
+                         *second =
+                             play(*state, file->bytes, file->size, ",rate=220,prefix=/muse/1");
+    assert_int_equal(eeg_of(first)->count, 1);
+    assert_contains(first->tapes[0].notices, "reading '/muse' and ignoring '/muse/1'");
+    assert_int_equal(eeg_of(second)->count, 2);
+    assert_memory_equal(eeg_of(second)->values, ((double[]){2, 5}), 2 * sizeof(double));
+}
+
 static void a_muse_file_plays_up_to_a_cut_or_damage(void **state)
 {
     struct file *file = small_muse_file(*state);
@@ -306,10 +371,14 @@ int main(void)
         staged_test(the_rate_is_found_from_lumps),
         staged_test(a_hole_is_a_gap_but_a_delay_is_not),
         staged_test(every_sensor_is_read_from_csv),
+        staged_test(one_of_several_headbands_is_played),
+        staged_test(a_rate_that_the_times_deny_is_told),
+        staged_test(a_read_error_is_not_a_cut),
         staged_test(faults_are_refused_with_their_cure),
         staged_test(mind_monitor_plays_with_events_between_its_rows),
         staged_test(mind_monitors_columns_may_be_in_any_order),
         staged_test(a_muse_file_has_values_packed_or_not_or_as_text),
+        staged_test(a_muse_file_numbers_its_headbands),
         staged_test(a_muse_file_plays_up_to_a_cut_or_damage),
         staged_test(both_forms_of_a_real_recording_agree),
         staged_test(a_real_recording_keeps_its_markers),

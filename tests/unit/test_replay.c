@@ -222,6 +222,42 @@ static void no_cut_and_no_changed_byte_gives_a_wrong_sample(void **state)
     stage_close((void **)&round);
 }
 
+static void an_overwritten_end_is_damage_and_a_cut_is_not(void **state)
+{
+    const struct take *take = make(*state, 0, false);
+    const size_t sound = take->chunk_starts[6], size = take->file.size;
+    uint8_t *bytes = stage_alloc(*state, size, NULL);
+    memcpy(bytes, take->file.bytes, sound + 100);
+    for (size_t end = sound; end <= sound + 100; end += 20) {
+        struct playing *cut = playing_open(*state, bytes, end, "");
+        playing_run(cut);
+        assert_true(cut->recording->damage.cut_short);
+        assert_int_equal(cut->recording->damage.places, 0);
+    }
+    struct playing *overwritten = playing_open(*state, bytes, size, "");
+    playing_run(overwritten);
+    assert_int_equal(overwritten->recording->damage.places, 1);
+    assert_int_equal(overwritten->recording->damage.bytes, size - sound);
+}
+
+static void long_damage_is_passed_in_many_steps(void **state)
+{
+    enum { DAMAGE_MIB = 8 };
+    const struct take *take = make(*state, 0, false);
+    const size_t before = take->chunk_starts[6], damage = (size_t)DAMAGE_MIB << 20;
+    uint8_t *bytes = stage_alloc(*state, take->file.size + damage, NULL);
+    memcpy(bytes, take->file.bytes, before);
+    memcpy(bytes + before + damage, take->file.bytes + before, take->file.size - before);
+    struct playing *playing = playing_open(*state, bytes, take->file.size + damage, "");
+    struct recording *recording = playing->recording;
+    recording_announce(recording);
+    for (double progress = 0; recording->ops->step(recording); progress = recording->progress)
+        require(recording->progress - progress < 1.0 / DAMAGE_MIB);
+    assert_int_equal(recording->damage.places, 1);
+    assert_int_equal(recording->damage.bytes, damage);
+    assert_int_equal(expect_among(playing->tapes, take->tapes, 0), 0);
+}
+
 /* The tapes check that indices and stamps rise. */
 static void a_loop_goes_on_counting(void **state)
 {
@@ -333,6 +369,8 @@ int main(void)
         staged_test(a_capture_can_begin_in_mid_stream),
         staged_test(a_reconnection_can_be_among_what_is_missing),
         staged_test(no_cut_and_no_changed_byte_gives_a_wrong_sample),
+        staged_test(an_overwritten_end_is_damage_and_a_cut_is_not),
+        staged_test(long_damage_is_passed_in_many_steps),
         staged_test(a_loop_goes_on_counting),
         staged_test(the_wait_for_the_first_link_is_skipped),
         staged_test(keys_replace_the_recorded_ones),

@@ -8,6 +8,7 @@
 
 #include <math.h>
 #include <string.h>
+#include <unistd.h>
 
 struct replay {
     struct spec keys;
@@ -98,7 +99,7 @@ static void every_way_of_saving_gives_the_same_samples(void **state)
          "9:00:00.004,5,6\n",
          ""},
         {"Sample,a,b\n1,1.5,-2\n2,-3,4.25\n3,5,6\n", ",rate=500"},
-        {",a,b\n0,.0015,-.002\n1,-.003,.00425\n2,.005,.006\n", ",rate=500,unit=mv"},
+        {",a,b\n0,.0015,-.002\n1,-.003,.00425\n2,.005,.006\n", ",rate=500,units=mv"},
         {"timestamp,a,b\n1700000000000,1.5,-2\n1700000000002,-3,4.25\n1700000000004,5,6\n", ""},
         {"2024-02-29T23:59:59.998Z,1.5,-2\n2024-03-01T00:00:00Z,-3,4.25\n2024-03-01T01:00:00.002+"
          "01:00,5,6\n",
@@ -174,6 +175,74 @@ static void a_converted_file_keeps_its_aux_triggers_and_annotations(void **state
     assert_int_equal(replay->tape.tracks[STREAM_EMG].lost, 3);
 }
 
+static void a_trigger_in_every_row_is_sent_when_it_changes(void **state)
+{
+    const struct replay *held =
+        play(*state, "a,trigger\n1,0\n1,0\n1,0\n1,1\n,\n1,1\n1,0\n", ",rate=9");
+    assert_string_equal(summary(*state, held, STREAM_TRIGGER), "0 Hz 0:0,0 1:1,0 2:0,0");
+    const struct replay *marked = play(*state, "a,trigger\n1,\n1,5\n1,\n1,5\n", ",rate=9");
+    assert_string_equal(summary(*state, marked, STREAM_TRIGGER), "0 Hz 0:5,0 1:5,0");
+}
+
+static void a_date_in_the_times_is_the_start(void **state)
+{
+    static const char *const tables[] = {
+        "t,a\n1700000000.25,1\n1700000000.26,1\n1700000000.27,1\n",
+        "t,a\n1700000000250,1\n1700000000260,1\n1700000000270,1\n",
+        "t,a\n2023-11-14T23:13:20.25+01:00,1\n2023-11-14 22:13:20.26,1\n",
+    };
+    for (size_t i = 0; i < LENGTH_OF(tables); i++) {
+        const struct replay *replay = play(*state, tables[i], "");
+        assert_true(replay->recording->dated);
+        assert_int_equal(replay->tape.tracks[STREAM_EMG].times_ns[0], 1700000000250 * NS_PER_MS);
+    }
+    assert_false(play(*state, "t,a\n22:13:20.25,1\n22:13:20.26,1\n", "")->recording->dated);
+}
+
+static void a_jump_in_sample_numbers_is_a_gap(void **state)
+{
+    static const char *const cases[][4] = {
+        {"n,a\n1,5\n2,6\n3,7\n104,8\n105,9\n", "", "9 Hz 0:5 1:6 2:7 103:8 104:9", ""},
+        {"1\t5\n2\t6\n\n4\t7\n", ",time=index", "9 Hz 0:5 1:6 3:7", ""},
+        {"n,a\n1,5\n2,6\n,\n5,7\n", "", "9 Hz 0:5 1:6 4:7", ""},
+        {"n,a\n1,5\n2,6\n9,7\n", ",time=none", "9 Hz 0:5 1:6 2:7", ""},
+        {"n,a\n254,5\n255,6\n0,7\n1,8\n3,9\n", "", "9 Hz 0:5 1:6 2:7 3:8 5:9", ""},
+        {"n,a\n252,5\n253,6\n1,7\n2,8\n", "", "9 Hz 0:5 1:6 2:7 3:8", "line 4: the sample number"},
+        {"n,a\n0,5\n4,6\n8,7\n", "", "9 Hz 0:5 1:6 2:7", "column 1 does not count in ones"},
+    };
+    for (size_t i = 0; i < LENGTH_OF(cases); i++) {
+        const struct replay *replay =
+            play(*state, cases[i][0], stage_format(*state, ",rate=9,decimal=point%s", cases[i][1]));
+        assert_string_equal(summary(*state, replay, STREAM_EMG), cases[i][2]);
+        assert_contains(replay->tape.notices, cases[i][3]);
+        assert_int_equal(!*replay->tape.notices, !*cases[i][3]);
+    }
+}
+
+static void a_row_that_numbers_the_columns_is_a_header(void **state)
+{
+    static const char *const tables[] = {"0,1,2\n7,1.5,3\n0,1,2\n", ",0,1,2\n0,7,1.5,3\n1,0,1,2\n",
+                                         "My arm\n0\t1\t2\n7\t1.5\t3\n0\t1\t2\n"};
+    for (size_t i = 0; i < LENGTH_OF(tables); i++) {
+        const struct replay *replay = play(*state, tables[i], ",rate=9");
+        assert_string_equal(summary(*state, replay, STREAM_EMG), "9 Hz 0:7,1.5,3 1:0,1,2");
+        assert_contains(replay->tape.notices, "is taken for a header");
+    }
+    assert_string_equal(summary(*state, play(*state, "a,b,c\n0,1,2\n", ",rate=9"), STREAM_EMG),
+                        "9 Hz 0:0,1,2");
+}
+
+/* Linux calls this file regular, and refuses to read its start. */
+static void a_read_error_is_not_an_empty_file(void **state)
+{
+    (void)state;
+    struct error error;
+    if (access("/proc/self/mem", R_OK) < 0)
+        skip();
+    assert_null(recording_open("/proc/self/mem", &(struct spec){.type = FILE_DEVICE}, &error));
+    assert_contains(error.text, "cannot read it: ");
+}
+
 static void what_is_ambiguous_or_broken_is_refused_with_its_cause(void **state)
 {
     static const char *const cases[][3] = {
@@ -194,7 +263,7 @@ static void what_is_ambiguous_or_broken_is_refused_with_its_cause(void **state)
         {"a\tb\nca. 9\t132\n1\t7\n3\t4\n1\t2\n", ",rate=9", "line 2: it mixes"},
         {"a\n1e30\n", ",rate=9", "too large"},
         {"time (s),w (unitless)\n0,1\n0.01,1\n", "", "no column holds a channel"},
-        {"a (mV)\n1\n", ",rate=9,unit=V", "unit=V contradicts"},
+        {"a (mV)\n1\n", ",rate=9,units=V", "units=V contradicts"},
         {"time (s),a\n0,1\n0.002,1\n", ",rate=1000", "which give 500 Hz"},
         {"time,a\n0,1\n4,1\n", "", "unknown unit"},
         {"0,1.5\n1,7\n2,3\n", ",rate=1000", "may be times, sample numbers or a channel"},
@@ -230,6 +299,11 @@ int main(void)
         staged_test(a_jump_in_rounded_or_jittered_times_is_a_gap_of_its_size),
         staged_test(a_converted_file_keeps_its_aux_triggers_and_annotations),
         staged_test(what_is_ambiguous_or_broken_is_refused_with_its_cause),
+        staged_test(a_trigger_in_every_row_is_sent_when_it_changes),
+        staged_test(a_date_in_the_times_is_the_start),
+        staged_test(a_jump_in_sample_numbers_is_a_gap),
+        staged_test(a_row_that_numbers_the_columns_is_a_header),
+        staged_test(a_read_error_is_not_an_empty_file),
         staged_test(a_late_fault_ends_the_replay_with_its_line),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -50,14 +50,14 @@ static void describe(char *text, size_t size, const struct summary *summary)
                     plural(summary->gap_count));
 }
 
-void info_print_written(const struct part *part, const char *path)
+void info_print_written(const struct stream_part *part, const char *path)
 {
     char text[256];
     describe(text, sizeof text, &part->summary);
     print_line("wrote %s: %s %s", path, part->summary.unit_name, text);
 }
 
-static void print_part(const struct part *part)
+static void print_part(const struct stream_part *part)
 {
     const struct summary *summary = &part->summary;
     const struct stream *stream = summary->stream;
@@ -75,11 +75,12 @@ static void print_part(const struct part *part)
     const char *unit = stream_kind_unit(stream->kind);
     print_line("    %" PRIu64 " sample%s, from %g to %g%s%s", summary->sample_count,
                plural(summary->sample_count), low, high, *unit ? " " : "", unit);
+    *text = '\0';
     if (part->leads)
-        print_line("    %" PRIu64 " trigger%s, %" PRIu64 " annotation%s, drift %.3f s",
-                   summary->trigger_count, plural(summary->trigger_count),
-                   summary->annotation_count, plural(summary->annotation_count),
-                   round(1000 * part_drift_s(part)) / 1000 + 0.0);
+        text_format(text, sizeof text, "%" PRIu64 " trigger%s, %" PRIu64 " annotation%s, ",
+                    summary->trigger_count, plural(summary->trigger_count),
+                    summary->annotation_count, plural(summary->annotation_count));
+    print_line("    %sdrift %.3f s", text, round(1000 * part_drift_s(part)) / 1000 + 0.0);
 }
 
 static void print_unit(const struct inventory *inventory, const struct unit *unit)
@@ -103,18 +104,6 @@ static void print_start(const struct inventory *inventory, const struct recordin
     print_line("start: %s", known ? date : "not recorded");
 }
 
-static void print_damage(const struct recording *recording)
-{
-    char text[128] = "";
-    if (recording->damage.places > 0)
-        text_format(text, sizeof text, "%" PRIu64 " byte%s in %" PRIu64 " place%s",
-                    recording->damage.bytes, plural(recording->damage.bytes),
-                    recording->damage.places, plural(recording->damage.places));
-    if (recording->damage.cut_short)
-        text_list(text, sizeof text, "cut short");
-    print_line("damage: %s", *text ? text : "none");
-}
-
 void info_print(const struct inventory *inventory, const struct pass *pass)
 {
     const struct recording *recording = pass->recording;
@@ -126,7 +115,8 @@ void info_print(const struct inventory *inventory, const struct pass *pass)
     print_line("format: %s", recording->format->name);
     print_start(inventory, recording);
     print_line("length: %.3f s", end_s);
-    print_damage(recording);
+    const struct damage_text damage = recording_damage(recording);
+    print_line("damage: %s", *damage.text ? damage.text : "none");
     for (int i = 0; i < recording->source_count; i++)
         print_unit(inventory, &recording->sources[i]->unit);
 }

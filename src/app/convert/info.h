@@ -7,6 +7,6 @@
 /* The answer to --info, from the pass that made the inventory. */
 void info_print(const struct inventory *inventory, const struct pass *pass);
 
-void info_print_written(const struct part *part, const char *path);
+void info_print_written(const struct stream_part *part, const char *path);
 
 #endif

@@ -23,7 +23,7 @@ static void on_begin(struct cutter *cutter, int number, const struct unit *unit,
 {
     struct inventory *inventory = (struct inventory *)cutter;
     struct inventory_unit *owner = &inventory->units[unit->setup->id];
-    struct part *part = inventory->parts[number] = NEW(struct part);
+    struct stream_part *part = inventory->parts[number] = NEW(struct stream_part);
     inventory->part_count++;
     owner->has_samples = true;
     part->unit = unit->setup->id;
@@ -47,7 +47,7 @@ static void on_begin(struct cutter *cutter, int number, const struct unit *unit,
 
 static void on_samples(struct cutter *cutter, int number, const struct block *block)
 {
-    struct part *part = ((struct inventory *)cutter)->parts[number];
+    struct stream_part *part = ((struct inventory *)cutter)->parts[number];
     struct extremes *extremes = part->summary.extremes;
     const int channel_count = block->stream->channel_count;
     for (size_t i = 0; i < block->count; i++) {
@@ -72,7 +72,7 @@ static void on_gap(struct cutter *cutter, int number, uint64_t count)
 static void on_end(struct cutter *cutter, int number)
 {
     struct inventory *inventory = (struct inventory *)cutter;
-    struct part *part = inventory->parts[number];
+    struct stream_part *part = inventory->parts[number];
     part->summary.trigger_count = part->marks[MARK_TRIGGER].count;
     part->summary.annotation_count = part->marks[MARK_ANNOTATION].count;
     part->summary.longest_annotation = part->marks[MARK_ANNOTATION].longest_text;
@@ -85,7 +85,7 @@ static void keep_mark(struct inventory *inventory, const struct unit *unit, enum
                       struct mark mark, const char *text)
 {
     struct inventory_unit *owner = &inventory->units[unit->setup->id];
-    struct part *part = owner->lead;
+    struct stream_part *part = owner->lead;
     if (part) {
         const double after_s = ((double)mark.time_ns - (double)part->last_ns) / 1e9;
         mark.placed = true;
@@ -115,7 +115,7 @@ static void on_event(struct cutter *cutter, const struct unit *unit, const struc
         pass_warn("%s: %s", unit->setup->name, event->notice.text);
 }
 
-double part_drift_s(const struct part *part)
+double part_drift_s(const struct stream_part *part)
 {
     return (double)(part->last_ns - part->summary.first_ns) / 1e9 -
            (double)part->last_sample / part->stream->rate_hz;
@@ -135,18 +135,17 @@ static void set_origin(struct inventory *inventory, const struct recording *reco
 static void warn_of_faults(const struct inventory *inventory, const struct pass *pass)
 {
     const struct recording *recording = pass->recording;
-    if (recording->damage.places > 0)
-        pass_warn("'%s' is damaged: %" PRIu64 " bytes could not be read (places: %" PRIu64 ")",
-                  pass->input.address, recording->damage.bytes, recording->damage.places);
-    if (recording->damage.cut_short)
-        pass_warn("'%s' is cut short, and was read as far as it goes", pass->input.address);
+    const struct damage_text damage = recording_damage(recording);
+    if (*damage.text)
+        pass_warn("'%s' is damaged: %s", pass->input.address, damage.text);
 
     for (int i = 0; i < inventory->part_count; i++) {
-        const struct part *part = inventory->parts[i];
-        if (part->leads && fabs(part_drift_s(part)) > NOTABLE_DRIFT_S)
-            pass_warn(
-                "%s: times follow its rate of %g Hz, and end %+.2f s from the recording's clock",
-                part->summary.unit_name, part->stream->rate_hz, -part_drift_s(part));
+        const struct stream_part *part = inventory->parts[i];
+        if (fabs(part_drift_s(part)) > NOTABLE_DRIFT_S)
+            pass_warn("%s: the times of %s follow its rate of %g Hz, and end %+.2f s from the "
+                      "recording's clock",
+                      part->summary.unit_name, stream_kind_name(part->stream->kind),
+                      part->stream->rate_hz, -part_drift_s(part));
     }
     for (int i = 0; i < recording->source_count; i++) {
         const struct unit_setup *setup = &recording->sources[i]->setup;

@@ -10,7 +10,7 @@
 
 enum mark_kind { MARK_TRIGGER, MARK_ANNOTATION, MARK_KINDS };
 
-struct part {
+struct stream_part {
     struct summary summary;
     struct stream *stream;
     int unit;
@@ -25,10 +25,10 @@ struct inventory {
     struct mark_store store;
     int64_t origin_ns; /* of the earliest sample */
     int part_count;
-    struct part *parts[MAX_PARTS];
+    struct stream_part *parts[MAX_PARTS];
     struct inventory_unit {
         bool has_samples;
-        struct part *lead;                   /* while there is one */
+        struct stream_part *lead;            /* while there is one */
         struct mark_queue early[MARK_KINDS]; /* while there is none */
     } units[MAX_UNITS];
 };
@@ -38,6 +38,6 @@ struct inventory *inventory_take(struct pass *pass, struct error *error);
 void inventory_free(struct inventory *inventory); /* NULL is fine */
 
 /* How much later the part's last sample was taken than its rate says. */
-double part_drift_s(const struct part *part);
+double part_drift_s(const struct stream_part *part);
 
 #endif

@@ -1,6 +1,7 @@
 #include "pass.h"
 
 #include "../names.h"
+#include "../pipeline.h"
 
 #include "biosc/text.h"
 
@@ -53,15 +54,6 @@ void pass_close(struct pass *pass)
     for (int i = 0; i < pass->stage_count; i++)
         stage_destroy(pass->stages[i]);
     free(pass);
-}
-
-static void connect_unit(struct pass *pass, struct unit *unit, struct sink *sink)
-{
-    if (unit->setup->pick_count > 0)
-        unit = stage_attach(pass->stages[pass->stage_count++] = select_stage_new(), unit);
-    if (*unit->setup->grid.name || unit->setup->montage != MONTAGE_MONOPOLAR)
-        unit = stage_attach(pass->stages[pass->stage_count++] = montage_stage_new(), unit);
-    unit->sink = sink;
 }
 
 void pass_hold_signals(void)
@@ -129,7 +121,8 @@ bool pass_run(struct pass *pass, struct sink *sink, const struct error *sink_fai
 {
     struct recording *recording = pass->recording;
     for (int i = 0; i < recording->source_count; i++)
-        connect_unit(pass, &recording->sources[i]->unit, sink);
+        attach_channel_stages(&recording->sources[i]->unit, pass->stages, &pass->stage_count)
+            ->sink = sink;
     recording_announce(recording);
     step_through(recording, sink_failure, activity);
 

@@ -36,7 +36,7 @@ static int find_chief_part(const struct inventory *inventory)
     return chief;
 }
 
-static bool name_file(char *path, const char *output, const struct part *part, int repeat)
+static bool name_file(char *path, const char *output, const struct stream_part *part, int repeat)
 {
     char tag[UNIT_NAME_SIZE + 48];
     text_format(tag, sizeof tag, "%s-%s", part->summary.unit_name,
@@ -61,7 +61,7 @@ static bool is_taken(const struct targets *targets, const char *path)
 static bool name_next(struct targets *targets, const struct inventory *inventory,
                       const char *output)
 {
-    const struct part *part = inventory->parts[targets->count];
+    const struct stream_part *part = inventory->parts[targets->count];
     char *path = targets->files[targets->count].path;
     if (targets->count == find_chief_part(inventory))
         return text_copy(path, TARGET_PATH_SIZE, output);

@@ -7,7 +7,7 @@
 #define CHANGED "the input changed while it was converted"
 
 struct output {
-    const struct part *part;
+    const struct stream_part *part;
     const char *path;
     struct exporter *exporter; /* while it is open */
     uint64_t next_sample;
@@ -113,7 +113,7 @@ static void on_begin(struct cutter *cutter, int number, const struct unit *unit,
         return;
     struct output *output = &writing->outputs[number];
     struct target *target = &writing->targets->files[number];
-    const struct part *part = output->part = writing->inventory->parts[number];
+    const struct stream_part *part = output->part = writing->inventory->parts[number];
     if (part->unit != unit->setup->id || !streams_match(part->stream, stream)) {
         error_set(&cutter->failure, CHANGED);
         return;

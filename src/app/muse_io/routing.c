@@ -100,11 +100,6 @@ bool routing_plan(struct routing *routing, struct url_list *destinations, struct
     return true;
 }
 
-static bool starts_with_parts(const char *address, const char *stem, size_t length)
-{
-    return strncmp(address, stem, length) == 0 && (!address[length] || address[length] == '/');
-}
-
 /* The length of the parts that all of the topic's addresses start with, as "/muse/elements". */
 static size_t stem_length(const struct profile *profile, const struct path *path)
 {
@@ -112,7 +107,7 @@ static size_t stem_length(const struct profile *profile, const struct path *path
     size_t length = strcspn(address, "{");
     for (int i = 0; i < profile->path_count; i++)
         while (length > 0 && topic_of(&profile->paths[i]) == topic_of(path) &&
-               !starts_with_parts(profile->paths[i].address, address, length))
+               !address_is_within(profile->paths[i].address, address, length))
             length--;
     return length;
 }

@@ -30,18 +30,26 @@ static char *signal_field(struct raw_header *raw, size_t bytes_before, size_t si
     return raw->bytes + PART_SIZE + raw->signal_count * bytes_before + signal * NUMBER_SIZE;
 }
 
+static bool read_part(char *bytes, size_t size, FILE *file, struct error *error)
+{
+    if (fread(bytes, size, 1, file) == 1)
+        return true;
+    return ferror(file) ? fail(error, "cannot read it: %s", strerror(errno))
+                        : fail(error, "it is cut short within its header (copy it again)");
+}
+
 static bool read_header(struct raw_header *raw, FILE *file, struct error *error)
 {
-    if (fread(raw->bytes, PART_SIZE, 1, file) != 1)
-        return fail(error, "it is cut short within its header (copy it again)");
+    if (!read_part(raw->bytes, PART_SIZE, file, error))
+        return false;
     const long count = number_at(raw->bytes + SIGNAL_COUNT_AT, 4);
     if (count < 1 || count > EDFLIB_MAXSIGNALS)
         return fail(error, "its header gives %ld signals (allowed: 1 to %d)", count,
                     EDFLIB_MAXSIGNALS);
     raw->signal_count = (size_t)count;
     raw->size = PART_SIZE * (raw->signal_count + 1);
-    if (fread(raw->bytes + PART_SIZE, raw->size - PART_SIZE, 1, file) != 1)
-        return fail(error, "it is cut short within its header (copy it again)");
+    if (!read_part(raw->bytes + PART_SIZE, raw->size - PART_SIZE, file, error))
+        return false;
     if (memcmp(raw->bytes + VARIANT_AT + 1, "DF+D", 4) == 0)
         return fail(error,
                     "it is discontinuous (EDF+D or BDF+D), which libedf cannot read (convert "

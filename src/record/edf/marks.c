@@ -17,7 +17,7 @@ static bool read_trigger(const char *text, float trigger[2])
     return *rest == '\0';
 }
 
-static bool join(struct mark *mark, const struct mark *piece)
+static bool join(struct edf_mark *mark, const struct edf_mark *piece)
 {
     const char *more = text_after(piece->text, CONTINUED);
     const size_t length = strlen(mark->text), kept = length - strlen(CONTINUED);
@@ -30,21 +30,22 @@ static bool join(struct mark *mark, const struct mark *piece)
     return true;
 }
 
-static struct mark mark_of(const struct edf_annotation_struct *annotation, double length_s,
-                           bool ours)
+static struct edf_mark mark_of(const struct edf_annotation_struct *annotation, double length_s,
+                               bool ours)
 {
     /* Older versions of libedf give the duration only as text, which is empty if there is none. */
     const double duration_s = *annotation->duration ? strtod(annotation->duration, NULL) : -1;
     const double onset_s = (double)annotation->onset / EDFLIB_TIME_DIMENSION,
                  end_s = onset_s + duration_s;
-    struct mark mark = {.onset_s = CLAMP(onset_s, 0, length_s), .end_s = CLAMP(end_s, 0, length_s)};
+    struct edf_mark mark = {.onset_s = CLAMP(onset_s, 0, length_s),
+                            .end_s = CLAMP(end_s, 0, length_s)};
     const char *text = annotation->annotation;
     if (duration_s > 0 && strcmp(text, GAP_TEXT) == 0)
-        mark.kind = MARK_GAP;
+        mark.kind = EDF_MARK_GAP;
     else if (duration_s > 0 && strcmp(text, PADDING_TEXT) == 0)
-        mark.kind = onset_s > 0 && end_s > length_s - 1e-4 ? MARK_PADDING : MARK_GAP;
+        mark.kind = onset_s > 0 && end_s > length_s - 1e-4 ? EDF_MARK_PADDING : EDF_MARK_GAP;
     else if (ours && duration_s == 0 && read_trigger(text, mark.trigger))
-        mark.kind = MARK_TRIGGER;
+        mark.kind = EDF_MARK_TRIGGER;
 
     char printable[4 * sizeof annotation->annotation];
     text_printable(printable, sizeof printable, text);
@@ -54,25 +55,25 @@ static struct mark mark_of(const struct edf_annotation_struct *annotation, doubl
 
 static int by_onset(const void *first, const void *second)
 {
-    const struct mark *a = first, *b = second;
+    const struct edf_mark *a = first, *b = second;
     if (a->onset_s != b->onset_s)
         return a->onset_s < b->onset_s ? -1 : 1;
     return (a->place > b->place) - (a->place < b->place);
 }
 
-void marks_read(struct marks *marks, const struct edf_hdr_struct *header)
+void edf_marks_read(struct edf_marks *marks, const struct edf_hdr_struct *header)
 {
     const bool ours = strcmp(header->equipment, EQUIPMENT) == 0;
     const double length_s = (double)header->file_duration / EDFLIB_TIME_DIMENSION;
-    struct mark *all = allocate((size_t)header->annotations_in_file + 1, sizeof *all);
-    *marks = (struct marks){.all = all};
+    struct edf_mark *all = allocate((size_t)header->annotations_in_file + 1, sizeof *all);
+    *marks = (struct edf_marks){.all = all};
     struct edf_annotation_struct annotation;
     for (int i = 0;
          i < header->annotations_in_file && edf_get_annotation(header->handle, i, &annotation) == 0;
          i++) {
-        struct mark mark = mark_of(&annotation, length_s, ours);
+        struct edf_mark mark = mark_of(&annotation, length_s, ours);
         mark.place = marks->count;
-        marks->has_trigger |= mark.kind == MARK_TRIGGER;
+        marks->has_trigger |= mark.kind == EDF_MARK_TRIGGER;
         if (ours && marks->count > 0 && join(&all[marks->count - 1], &mark))
             free(mark.text);
         else
@@ -81,7 +82,7 @@ void marks_read(struct marks *marks, const struct edf_hdr_struct *header)
     qsort(all, marks->count, sizeof *all, by_onset);
 }
 
-void marks_free(struct marks *marks)
+void edf_marks_free(struct edf_marks *marks)
 {
     for (size_t i = 0; i < marks->count; i++)
         free(marks->all[i].text);

@@ -6,21 +6,21 @@
 
 #include <edflib.h>
 
-struct mark {
-    enum { MARK_TEXT, MARK_TRIGGER, MARK_GAP, MARK_PADDING } kind;
+struct edf_mark {
+    enum { EDF_MARK_TEXT, EDF_MARK_TRIGGER, EDF_MARK_GAP, EDF_MARK_PADDING } kind;
     double onset_s, end_s; /* from the first sample, and within the file */
     size_t place;          /* in the file */
     float trigger[2];
     char *text; /* UTF-8 */
 };
 
-struct marks {
-    struct mark *all;
+struct edf_marks {
+    struct edf_mark *all;
     size_t count;
     bool has_trigger;
 };
 
-void marks_read(struct marks *marks, const struct edf_hdr_struct *header);
-void marks_free(struct marks *marks);
+void edf_marks_read(struct edf_marks *marks, const struct edf_hdr_struct *header);
+void edf_marks_free(struct edf_marks *marks);
 
 #endif

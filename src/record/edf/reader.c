@@ -29,7 +29,7 @@ struct reader {
     struct recording recording;
     struct edf_input input;
     struct edf_signal signals[EDFLIB_MAXSIGNALS];
-    struct marks marks;
+    struct edf_marks marks;
     struct track tracks[MAX_TRACKS];
     int track_count;
     bool begun;
@@ -67,18 +67,18 @@ static bool fill_window(struct reader *reader, struct track *track)
     return true;
 }
 
-static void send_mark(struct track *track, const struct mark *mark)
+static void send_mark(struct track *track, const struct edf_mark *mark)
 {
     const int64_t time_ns = track->pass_start_ns + llround(mark->onset_s * 1e9);
     const int64_t lost = sample_at(track, mark->end_s) - track->position;
-    if (mark->kind == MARK_TEXT) {
+    if (mark->kind == EDF_MARK_TEXT) {
         if (!feed_annotation(&track->feed, time_ns, mark->text))
             unit_notice(&track->feed.source.unit, NOTICE_WARNING,
                         "the annotation at %.3f s is too long, and is cut", mark->onset_s);
-    } else if (mark->kind == MARK_TRIGGER) {
+    } else if (mark->kind == EDF_MARK_TRIGGER) {
         feed_reading(&track->feed, STREAM_TRIGGER, feed_next_ns(&track->feed, track->kind),
                      mark->trigger);
-    } else if (mark->kind == MARK_GAP && lost > 0) {
+    } else if (mark->kind == EDF_MARK_GAP && lost > 0) {
         feed_gap(&track->feed, track->kind, (uint64_t)lost);
         track->position += lost;
     }
@@ -92,7 +92,7 @@ static bool has_mark(const struct reader *reader, const struct track *track)
 /* Sends the next mark if it is due, or else samples up to it. */
 static bool advance(struct reader *reader, struct track *track)
 {
-    const struct mark *mark = &reader->marks.all[track->next_mark];
+    const struct edf_mark *mark = &reader->marks.all[track->next_mark];
     const int64_t stop = has_mark(reader, track) ? sample_at(track, mark->onset_s) : track->length;
     if (stop <= track->position) {
         send_mark(track, mark);
@@ -178,7 +178,7 @@ static void close_reader(struct recording *recording)
         unit_free(&reader->tracks[i].feed.source.unit);
         free(reader->tracks[i].window);
     }
-    marks_free(&reader->marks);
+    edf_marks_free(&reader->marks);
     edf_input_close(&reader->input);
 }
 
@@ -220,7 +220,7 @@ static void describe_track(const struct reader *reader, struct track *track)
     if (reader->marks.has_trigger)
         stream_set_labels(unit_add_stream(unit, STREAM_TRIGGER, 2, 0), "level code");
     for (size_t i = 0; i < reader->marks.count; i++)
-        if (reader->marks.all[i].kind == MARK_PADDING)
+        if (reader->marks.all[i].kind == EDF_MARK_PADDING)
             track->length = MAX(1, sample_at(track, reader->marks.all[i].onset_s));
 }
 
@@ -277,7 +277,7 @@ static bool open_reader(struct recording **recording, const char *path, struct s
         return fail(error, "it has no signal to play, only %s",
                     list_unfit(reader, unfit, sizeof unfit) ? unfit : "annotations");
 
-    marks_read(&reader->marks, header);
+    edf_marks_read(&reader->marks, header);
     take_start(&reader->recording, header);
     for (int i = 0; i < reader->track_count; i++)
         if (!attach_track(reader, i, path, keys, error))

@@ -6,12 +6,13 @@
 #include "biosc/bytes.h"
 #include "biosc/text_file.h"
 
+#include <errno.h>
 #include <math.h>
 #include <stdlib.h>
 #include <sys/stat.h>
 
 enum { CHUNK_HEADER_SIZE = 6, CHUNK_VERSION = 2, RECORD_KEY = 0x0A, MAX_RECORD_SIZE = 256 * 1024 };
-enum { FIELD_TIME = 1, FIELD_DRL = 5, FIELD_FORMAT = 2, FORMAT_OSC = 2 };
+enum { FIELD_TIME = 1, FIELD_HEADBAND = 3, FIELD_DRL = 5, FIELD_FORMAT = 2, FORMAT_OSC = 2 };
 
 enum extension {
     EEG = 8,
@@ -175,15 +176,20 @@ static bool read_facts(struct binary *binary, uint64_t extension, struct protobu
     return !message.broken;
 }
 
+static bool is_ours(struct binary *binary)
+{
+    return headband_owns(&binary->reader.headband, "muse", strlen("muse"));
+}
+
 static bool read_extension(struct binary *binary, const struct protobuf_field *field,
                            struct muse_record *record)
 {
     if (field->number == ANNOTATION)
         return read_annotation(binary, field->bytes, record);
     if (field->number == VERSION || field->number == CONFIG)
-        return read_facts(binary, field->number, field->bytes);
+        return !is_ours(binary) || read_facts(binary, field->number, field->bytes);
     for (size_t i = 0; i < COUNT_OF(sensors) && record->kind == MUSE_IGNORED; i++)
-        if (sensors[i].extension == field->number &&
+        if (sensors[i].extension == field->number && is_ours(binary) &&
             !read_sensor(&sensors[i], field->bytes, record))
             return false;
     return true;
@@ -193,10 +199,13 @@ static bool read_record(struct binary *binary, struct protobuf message, struct m
 {
     struct error ignored;
     binary->strings_size = 0;
+    binary->reader.headband.id = 0;
     record->time_s = NAN;
     for (struct protobuf_field field; protobuf_next(&message, &field);)
         if (field.number == FIELD_TIME)
             record->time_s = field.value;
+        else if (field.number == FIELD_HEADBAND)
+            binary->reader.headband.id = field.value;
         else if (record->kind == MUSE_IGNORED && !read_extension(binary, &field, record))
             return false;
     return !message.broken && muse_check_record(&binary->reader, record, &ignored);
@@ -205,8 +214,11 @@ static bool read_record(struct binary *binary, struct protobuf message, struct m
 static bool take(struct binary *binary, uint8_t *bytes, size_t size)
 {
     binary->position += size;
-    binary->reader.cut_short = fread(bytes, 1, size, binary->file) < size;
-    return !binary->reader.cut_short;
+    const bool whole = fread(bytes, 1, size, binary->file) == size;
+    if (!whole && ferror(binary->file))
+        return fail(&binary->reader.failure, "cannot read it: %s", strerror(errno));
+    binary->reader.cut_short = !whole;
+    return whole;
 }
 
 static bool enter_chunk(struct binary *binary)
@@ -244,7 +256,7 @@ static bool next(struct muse_file_reader *reader, struct muse_record *record)
         return false;
     if (between_chunks ? enter_chunk(binary) : take_record(binary, record))
         return true;
-    if (!reader->cut_short)
+    if (!reader->cut_short && !*reader->failure.text)
         reader->damaged_bytes = binary->size - start;
     return false;
 }

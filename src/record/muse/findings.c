@@ -18,7 +18,8 @@ struct tally {
     int channels; /* up to the last that ever has a value */
     double first_s, last_s;
     double window_s, window_samples;
-    int windows, votes[MUSE_RATES];
+    double given_hz; /* by rate=, or 0 */
+    int windows, votes[MUSE_RATES], votes_for_given;
     long acc_in_g, acc_in_milli_g;
 };
 
@@ -27,6 +28,7 @@ struct tally {
 static void vote(struct tally *tally, double rate_hz)
 {
     tally->windows++;
+    tally->votes_for_given += fabs(rate_hz - tally->given_hz) < RATE_TOLERANCE * tally->given_hz;
     for (size_t i = 0; i < MUSE_RATES; i++)
         tally->votes[i] += fabs(rate_hz / muse_rates_hz[i] - 1) < RATE_TOLERANCE;
 }
@@ -69,12 +71,10 @@ static double stated_rate_hz(const cJSON *facts, const char *key)
     return rate_hz >= LOWEST_RATE_HZ && rate_hz <= HIGHEST_RATE_HZ ? rate_hz : 0;
 }
 
-static bool find_rate(struct tally *tally, const cJSON *facts, struct spec *keys, double *rate_hz,
-                      struct error *error)
+static bool find_rate(struct tally *tally, const cJSON *facts, double *rate_hz, struct error *error)
 {
-    const double stated_hz = *rate_hz = stated_rate_hz(facts, "eeg_output_frequency_hz");
-    if (!spec_number(keys, "rate", LOWEST_RATE_HZ, HIGHEST_RATE_HZ, rate_hz, error))
-        return false;
+    const double stated_hz = stated_rate_hz(facts, "eeg_output_frequency_hz");
+    *rate_hz = tally->given_hz > 0 ? tally->given_hz : stated_hz;
     if (stated_hz > 0 && *rate_hz != stated_hz)
         return fail(error, "its config says %g Hz, not %g (leave rate= out)", stated_hz, *rate_hz);
     if (*rate_hz > 0)
@@ -93,12 +93,24 @@ static bool find_rate(struct tally *tally, const cJSON *facts, struct spec *keys
                 tally->samples, span_s);
 }
 
+static void check_given_rate(const struct tally *tally, struct muse_findings *findings)
+{
+    if (tally->given_hz > 0 && tally->windows > 0 && 3 * tally->votes_for_given <= tally->windows)
+        text_format(findings->doubt, sizeof findings->doubt,
+                    "rate=%g contradicts the file's times, which give about %.0f Hz (check rate=)",
+                    tally->given_hz,
+                    (double)(tally->samples - 1) / (tally->last_s - tally->first_s));
+}
+
 static bool check_eeg(const struct muse_syntax *syntax, const struct muse_file_reader *reader,
                       const struct tally *tally, struct error *error)
 {
     const char *units = cJSON_GetStringValue(cJSON_GetObjectItem(reader->facts, "eeg_units"));
     if (tally->channels == 0 && (reader->cut_short || reader->damaged_bytes))
         return fail(error, "it is damaged or cut short before its first EEG sample");
+    if (tally->channels == 0 && reader->headband.has_other)
+        return fail(error, "it has no EEG samples under '/%s' (try prefix=/%s)",
+                    reader->headband.prefix, reader->headband.other);
     if (tally->channels == 0)
         return fail(error, "it has no EEG samples (the recording must include raw EEG)");
     if (units && strcasestr(units, "raw"))
@@ -179,6 +191,9 @@ bool muse_examine(const struct muse_syntax *syntax, struct muse_file_reader *rea
 {
     struct tally tally = {0};
     double rate_hz;
+    if (!spec_number(keys, "rate", LOWEST_RATE_HZ, HIGHEST_RATE_HZ, &tally.given_hz, error) ||
+        (!syntax->has_one_headband && !headband_take_key(&reader->headband, keys, error)))
+        return false;
     reader->facts = must_exist(cJSON_CreateObject());
     for (struct muse_record record = {0};
          tally.samples < EXAMINED_SAMPLES && syntax->next(reader, &record);
@@ -186,8 +201,9 @@ bool muse_examine(const struct muse_syntax *syntax, struct muse_file_reader *rea
         count_record(&tally, &record);
     *error = reader->failure;
     const bool playable = !*error->text && check_eeg(syntax, reader, &tally, error) &&
-                          find_rate(&tally, reader->facts, keys, &rate_hz, error);
+                          find_rate(&tally, reader->facts, &rate_hz, error);
     if (playable) {
+        check_given_rate(&tally, findings);
         add_streams(source, reader, tally.channels, rate_hz);
         add_facts(&source->unit, reader->facts);
         if (reader->widths[STREAM_BATTERY])

@@ -8,10 +8,12 @@
 
 struct muse_findings {
     double start_s;
-    float milli_g; /* in one of the file's units of acceleration */
+    float milli_g;   /* in one of the file's units of acceleration */
+    char doubt[128]; /* a warning for the user, or "" */
 };
 
-/* Takes rate=, and describes the source's unit. The reader needs rewinding afterwards. */
+/* Takes rate= and prefix=, and describes the source's unit. The reader needs rewinding afterwards.
+ */
 bool muse_examine(const struct muse_syntax *syntax, struct muse_file_reader *reader,
                   struct spec *keys, struct source *source, struct muse_findings *findings,
                   struct error *error);

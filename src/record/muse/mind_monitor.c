@@ -62,19 +62,11 @@ static const char *event_of(const struct monitor *monitor)
     return cell_is_missing(event) ? "" : event;
 }
 
-static bool is_empty(const struct rows *rows)
-{
-    for (int i = 0; i < rows->count; i++)
-        if (*rows->cells[i])
-            return false;
-    return true;
-}
-
 static bool next_row(struct monitor *monitor)
 {
     struct rows *rows = &monitor->rows;
     while (rows_next(rows, &monitor->reader.failure))
-        if (rows->line > monitor->header_line && !rows->is_comment && !is_empty(rows))
+        if (rows->line > monitor->header_line && !rows->is_comment && !row_is_blank(rows))
             return true;
     return false;
 }
@@ -218,6 +210,7 @@ const struct muse_syntax mind_monitor_syntax = {
     .next = next,
     .rewind = rewind_monitor,
     .close = close_monitor,
+    .has_one_headband = true,
     .cure_if_sparse =
         "in Mind Monitor's settings, set Recording Interval to Constant, and record again",
     .battery_unmeasured = BATTERY_PERCENT_ONLY};

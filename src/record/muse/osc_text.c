@@ -152,13 +152,15 @@ bool muse_read_message(struct muse_file_reader *reader, char *text, char separat
     const struct sensor_path *sensor = find_sensor(path);
     skip_tags(&text);
     if (sensor)
-        return read_values(text, separator, sensor, record, error);
+        return !headband_owns(&reader->headband, path, strlen(path) - strlen(sensor->ending)) ||
+               read_values(text, separator, sensor, record, error);
     if (ends_with(path, "/annotation")) {
         read_strings(text, record);
     } else if (strcasestr(path, "/Marker/")) {
         record->kind = MUSE_ANNOTATION;
         record->fields[0] = path;
-    } else if (reader->facts && (ends_with(path, "/config") || ends_with(path, "/version"))) {
+    } else if (reader->facts && (ends_with(path, "/config") || ends_with(path, "/version")) &&
+               headband_owns(&reader->headband, path, (size_t)(strrchr(path, '/') - path))) {
         read_facts(reader->facts, text);
     }
     return true;

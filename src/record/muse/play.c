@@ -26,7 +26,7 @@ struct muse_file {
     bool holds_record;           /* which is not due until the gap before it has passed */
     uint64_t lost[STREAM_KINDS]; /* and not yet told, so that a run of them is one gap */
     int64_t stamps_ns[STREAM_KINDS];
-    bool told_of_stream[STREAM_KINDS];
+    bool told_of_stream[STREAM_KINDS], told_of_other;
 };
 
 static const struct stream *stream_of(const struct muse_file *file, enum stream_kind kind)
@@ -174,10 +174,24 @@ static bool play_records(struct muse_file *file)
     return true;
 }
 
+static void tell_doubts(struct muse_file *file)
+{
+    const struct unit *unit = &file->feed.source.unit;
+    const struct headband *headband = &file->reader->headband;
+    if (*file->findings.doubt)
+        unit_notice(unit, NOTICE_WARNING, "%s", file->findings.doubt);
+    *file->findings.doubt = '\0';
+    if (headband->has_other && !headband->given && !file->told_of_other)
+        unit_notice(unit, NOTICE_WARNING, "reading '/%s' and ignoring '/%s' (choose with prefix=)",
+                    headband->prefix, headband->other);
+    file->told_of_other = headband->has_other;
+}
+
 static bool step(struct recording *recording)
 {
     struct muse_file *file = CONTAINER_OF(recording, struct muse_file, recording);
     const bool more = play_records(file);
+    tell_doubts(file);
     for (enum stream_kind kind = 0; kind < STREAM_KINDS && !more; kind++)
         send_gap(file, kind);
     recording->progress = file->reader->progress;
@@ -214,6 +228,7 @@ static bool open_file(const struct muse_syntax *syntax, struct recording **recor
     if (!file->holes.scout ||
         !muse_examine(syntax, file->reader, keys, &file->feed.source, &file->findings, error))
         return false;
+    file->holes.scout->headband = file->reader->headband;
     file->holes.rate_hz = stream_of(file, STREAM_EEG)->rate_hz;
     file->recording.dated = file->findings.start_s > EARLIEST_DATE_S;
     file->recording.start_ns = llround(file->findings.start_s * 1e6) * 1000;

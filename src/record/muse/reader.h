@@ -2,6 +2,8 @@
 #ifndef BIOSC_RECORD_MUSE_READER_H
 #define BIOSC_RECORD_MUSE_READER_H
 
+#include "headband.h"
+
 #include "biosc/model.h"
 
 enum { MUSE_MAX_VALUES = 16 };
@@ -24,12 +26,14 @@ struct muse_syntax {
     bool (*next)(struct muse_file_reader *reader, struct muse_record *record);
     void (*rewind)(struct muse_file_reader *reader);
     void (*close)(struct muse_file_reader *reader);
+    bool has_one_headband;
     const char *cure_if_sparse; /* may be NULL */
     const char *battery_unmeasured;
 };
 
 struct muse_file_reader {
     cJSON *facts; /* unless NULL, it gets the first value of each key of config and version */
+    struct headband headband;
     int widths[STREAM_KINDS];
     double progress;
     bool cut_short;

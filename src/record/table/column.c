@@ -106,8 +106,8 @@ struct column column_from_heading(const char *heading)
     return column;
 }
 
-bool column_suggests_eeg(const struct column *column)
+bool name_suggests_eeg(const char *name)
 {
-    return strcasestr(column->name, "eeg") ||
-           is_among(column->name, "Fp1|Fp2|Fpz|AF3|AF4|AF7|AF8|Fz|Cz|Pz|Oz|O1|O2|TP9|TP10");
+    return strcasestr(name, "eeg") ||
+           is_among(name, "Fp1|Fp2|Fpz|AF3|AF4|AF7|AF8|Fz|Cz|Pz|Oz|O1|O2|TP9|TP10");
 }

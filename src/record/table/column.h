@@ -30,6 +30,9 @@ struct column column_from_heading(const char *heading);
 /* Whether the text is a unit alone, with or without brackets. */
 bool is_unit(const char *text);
 
-bool column_suggests_eeg(const struct column *column);
+bool name_suggests_eeg(const char *name);
+
+/* Before the name of every channel, this gives their kind, and is no part of their labels. */
+#define EEG_WORD "EEG "
 
 #endif

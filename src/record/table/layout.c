@@ -71,11 +71,29 @@ static void take_heading_row(struct table *table, struct header *header)
     }
 }
 
+/* 0,1,2 or ,0,1,2: what pandas writes above columns without names. */
+static bool numbers_the_columns(const struct rows *rows)
+{
+    const int first = !*rows_cell(rows, 0), width = filled_width(rows);
+    for (int i = first; i < width; i++) {
+        char number[16];
+        text_format(number, sizeof number, "%d", i - first);
+        if (strcmp(rows->cells[i], number) != 0)
+            return false;
+    }
+    return width > 1;
+}
+
 static bool find_first_row(struct table *table, struct header *header, struct error *error)
 {
     struct rows *rows = &table->rows;
     for (rows_rewind(rows); rows->line < MAX_LINES_ABOVE && rows_next(rows, error);) {
-        if (row_is_data(rows)) {
+        if (row_is_data(rows) && header->count < filled_width(rows) && numbers_the_columns(rows)) {
+            text_append(table->remarks, sizeof table->remarks,
+                        "line %ld numbers the columns, and is taken for a header (if it is a "
+                        "sample, put a header above it)\n",
+                        rows->line);
+        } else if (row_is_data(rows)) {
             table->first_line = rows->line;
             return true;
         }
@@ -194,10 +212,10 @@ static void assign_roles(struct table *table)
 bool table_settle_channels(struct table *table, struct spec *keys, struct error *error)
 {
     static const double microvolts[] = {1, 1e3, 1e6};
-    const char *given = spec_take(keys, "unit"), *doubtful = NULL;
+    const char *given = spec_take(keys, "units"), *doubtful = NULL;
     int unit = 0;
     if (!(given && (text_same(given, "µV") || text_same(given, "μV"))) &&
-        !spec_choice(keys, "unit", "uV|mV|V", &unit, error))
+        !spec_choice(keys, "units", "uV|mV|V", &unit, error))
         return false;
     assign_roles(table);
     for (int i = 0; i < table->column_count; i++) {
@@ -206,7 +224,7 @@ bool table_settle_channels(struct table *table, struct spec *keys, struct error 
             continue;
         if (given && column->scale > 0 && column->scale != microvolts[unit])
             return fail(error,
-                        "unit=%s contradicts the heading of column %d, '%s' (leave unit= out)",
+                        "units=%s contradicts the heading of column %d, '%s' (leave units= out)",
                         given, i + 1, column->name);
         if (!given && column->scale == 0 &&
             (strpbrk(column->name, "([") || strstr(column->name, "（")))
@@ -216,7 +234,7 @@ bool table_settle_channels(struct table *table, struct spec *keys, struct error 
     }
     if (doubtful)
         text_append(table->remarks, sizeof table->remarks,
-                    "'%s' names no known unit, and is taken as uV (or add unit=)\n", doubtful);
+                    "'%s' names no known unit, and is taken as uV (or add units=)\n", doubtful);
     const int most = MAX(table->role_counts[COLUMN_SIGNAL], table->role_counts[COLUMN_AUX]);
     if (most > MAX_CHANNELS)
         return fail(error, "it has %d channels, and the most is %d (channels belong in columns)",

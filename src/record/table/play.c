@@ -25,7 +25,9 @@ struct player {
     struct record record;
     bool holds_record; /* which is not due until the gap before it has passed */
     uint64_t index;    /* of the next row */
-    bool told_of_partial_row, told_of_empty_rows;
+    bool told_of_partial_row, told_of_empty_rows, told_of_count;
+    bool holds_trigger; /* the last sample had one, with these values */
+    float trigger[2];
     struct batch batches[TABLE_STREAMS];
 };
 
@@ -61,23 +63,45 @@ static void lose(struct player *player, struct batch *batch, uint64_t count)
     batch->lost += batch->width > 0 ? count : 0;
 }
 
-static void warn_once(struct player *player, bool *told, const char *text)
+static void warn(const struct player *player, const char *text)
+{
+    unit_notice(&player->feed.source.unit, NOTICE_WARNING, "line %ld: %s", player->table.rows.line,
+                text);
+}
+
+static void warn_once(const struct player *player, bool *told, const char *text)
 {
     if (!*told)
-        unit_notice(&player->feed.source.unit, NOTICE_WARNING, "line %ld: %s",
-                    player->table.rows.line, text);
+        warn(player, text);
     *told = true;
+}
+
+/* A column may hold the trigger's level in every row, or be empty between its events. */
+static bool trigger_is_new(struct player *player)
+{
+    const struct record *record = &player->record;
+    if (!record->has_trigger) {
+        player->holds_trigger &= record->filled[COLUMN_SIGNAL] + record->filled[COLUMN_AUX] == 0;
+        return false;
+    }
+    const bool held = player->holds_trigger && record->trigger[0] == player->trigger[0] &&
+                      record->trigger[1] == player->trigger[1];
+    player->holds_trigger = true;
+    memcpy(player->trigger, record->trigger, sizeof player->trigger);
+    return !held;
 }
 
 static void play_marks(struct player *player)
 {
     const struct record *record = &player->record;
-    send_all_samples(player);
-    if (record->has_trigger)
+    const bool triggers = trigger_is_new(player);
+    if (triggers || *record->annotation)
+        send_all_samples(player);
+    if (triggers)
         feed_reading(&player->feed, STREAM_TRIGGER, row_time_ns(player), record->trigger);
     if (*record->annotation &&
         !feed_annotation(&player->feed, row_time_ns(player), record->annotation))
-        warn_once(player, &(bool){false}, "the annotation is too long, and is cut");
+        warn(player, "the annotation is too long, and is cut");
 }
 
 static void play_record(struct player *player)
@@ -99,9 +123,12 @@ static void play_record(struct player *player)
     }
     if (record->skipped_empty_rows)
         warn_once(player, &player->told_of_empty_rows,
-                  "the times show no loss at the empty row above; such rows are passed over");
-    if (record->has_trigger || *record->annotation)
-        play_marks(player);
+                  "the times or sample numbers show no loss at the empty row above; such rows "
+                  "are passed over");
+    if (record->count_broke)
+        warn_once(player, &player->told_of_count,
+                  "the sample number repeats or goes back; a loss at such a place cannot be seen");
+    play_marks(player);
     player->index++;
 }
 
@@ -182,15 +209,29 @@ static void add_stream(struct player *player, enum column_role role, enum stream
     }
 }
 
+/* Takes the word from the channels' names, if all begin with it. */
+static bool take_eeg_word(struct table *table)
+{
+    struct column *const end = table->columns + table->column_count;
+    for (const struct column *column = table->columns; column < end; column++)
+        if (column->role == COLUMN_SIGNAL && !text_after(column->name, EEG_WORD))
+            return false;
+    for (struct column *column = table->columns; column < end; column++)
+        if (column->role == COLUMN_SIGNAL)
+            memmove(column->name, column->name + strlen(EEG_WORD),
+                    sizeof column->name - strlen(EEG_WORD));
+    return true;
+}
+
 static bool add_streams(struct player *player, struct spec *keys, struct error *error)
 {
-    const struct table *table = &player->table;
+    struct table *table = &player->table;
     bool says_eeg = false, says_emg = false;
     for (int i = 0; i < table->column_count; i++) {
-        says_eeg |= column_suggests_eeg(&table->columns[i]);
+        says_eeg |= name_suggests_eeg(table->columns[i].name);
         says_emg |= strcasestr(table->columns[i].name, "emg") != NULL;
     }
-    int is_eeg = says_eeg && !says_emg;
+    int is_eeg = take_eeg_word(table) || (says_eeg && !says_emg);
     if (!spec_choice(keys, "kind", "emg|eeg", &is_eeg, error))
         return false;
     add_stream(player, COLUMN_SIGNAL, is_eeg ? STREAM_EEG : STREAM_EMG);
@@ -224,10 +265,13 @@ static bool open_table(struct recording **recording, const char *path, struct sp
     *recording = &player->recording;
     player->recording.ops = &ops;
     table->rows.file = text_file_open(path, error);
-    return table->rows.file && table_find_columns(table, keys, error) &&
-           table_find_timing(table, keys, error) && table_settle_channels(table, keys, error) &&
-           rehearse(player, error) && add_streams(player, keys, error) &&
-           feed_attach(&player->feed, *recording, path, "file", keys, error);
+    if (!table->rows.file || !table_find_columns(table, keys, error) ||
+        !table_find_timing(table, keys, error) || !table_settle_channels(table, keys, error) ||
+        !rehearse(player, error) || !add_streams(player, keys, error))
+        return false;
+    player->recording.dated = table->start_ns != 0;
+    player->recording.start_ns = table->start_ns;
+    return feed_attach(&player->feed, *recording, path, "file", keys, error);
 }
 
 const struct recording_format table_format = {"table", NULL, open_table};

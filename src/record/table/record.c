@@ -14,6 +14,7 @@ void table_rewind(struct table *table)
     rows_rewind(&table->rows);
     table->follower = (struct time_follower){&table->fit, table->fit.first};
     table->last_time = 0;
+    table->last_index = NAN;
 }
 
 bool table_next_row(struct table *table, struct error *error)
@@ -96,7 +97,17 @@ static bool read_cell(const struct table *table, int index, struct record *recor
     return true;
 }
 
-/* The times have the last word on how much is lost. */
+/* Times and sample numbers have the last word on how much is lost. */
+static bool take_gap(const struct table *table, int column, double missing, struct record *record,
+                     struct error *error)
+{
+    if (missing > DAY_S * table->rate_hz)
+        return refuse_cell(table, column,
+                           "is more than a day after the row before (split the file there)", error);
+    record->skipped_empty_rows = record->lost_before > 0 && missing == 0;
+    record->lost_before = (uint64_t)missing;
+    return true;
+}
 static bool read_gap(struct table *table, struct record *record, struct error *error)
 {
     const int column = table->time_column;
@@ -111,11 +122,25 @@ static bool read_gap(struct table *table, struct record *record, struct error *e
             table, column,
             "is too early: the time repeats or goes back (mend it, or add time=none,rate=HZ)",
             error);
-    if (missing > DAY_S * table->rate_hz)
-        return refuse_cell(table, column,
-                           "is more than a day after the row before (split the file there)", error);
-    record->skipped_empty_rows = record->lost_before > 0 && missing == 0;
-    record->lost_before = (uint64_t)missing;
+    return take_gap(table, column, missing, record, error);
+}
+
+static bool is_power_of_two(double number)
+{
+    return frexp(number, &(int){0}) == 0.5;
+}
+
+static bool follow_index(struct table *table, struct record *record, struct error *error)
+{
+    const double last = table->last_index;
+    double index;
+    if (!cell_number(rows_cell(&table->rows, table->index_column), table->decimal, &index))
+        index = last + (double)record->lost_before + 1;
+    table->last_index = index;
+    if (index - last >= 1)
+        return take_gap(table, table->index_column, round(index - last - 1), record, error);
+    const bool wraps = index == 0 && last > 0 && is_power_of_two(last + 1);
+    record->count_broke = !isnan(last) && !wraps;
     return true;
 }
 
@@ -129,6 +154,8 @@ static bool read_record(struct table *table, struct record *record, struct error
             return refuse_cell(table, i,
                                "is beyond the table's last column (give all rows the same cells)",
                                error);
+    if (table->index_column >= 0)
+        return follow_index(table, record, error);
     return table->time_column < 0 || read_gap(table, record, error);
 }
 
@@ -145,7 +172,7 @@ bool table_next_record(struct table *table, struct record *record, struct error 
 {
     record->lost_before = 0;
     record->filled[COLUMN_SIGNAL] = record->filled[COLUMN_AUX] = 0;
-    record->has_trigger = record->skipped_empty_rows = false;
+    record->has_trigger = record->skipped_empty_rows = record->count_broke = false;
     record->trigger[0] = record->trigger[1] = 0;
     record->annotation = "";
     while (table_next_row(table, error)) {

@@ -106,3 +106,11 @@ void rows_rewind(struct rows *rows)
     rows->failed = false;
     rows->line = 0;
 }
+
+bool row_is_blank(const struct rows *rows)
+{
+    for (int i = 0; i < rows->count; i++)
+        if (*rows->cells[i])
+            return false;
+    return true;
+}

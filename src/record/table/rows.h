@@ -23,6 +23,9 @@ struct rows {
 bool rows_next(struct rows *rows, struct error *error);
 void rows_rewind(struct rows *rows);
 
+/* Whether the row has nothing but separators. */
+bool row_is_blank(const struct rows *rows);
+
 /* Beyond the row's end, cells are empty. */
 static inline const char *rows_cell(const struct rows *rows, int column)
 {

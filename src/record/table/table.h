@@ -20,19 +20,22 @@ struct table {
     int column_count;
     struct column columns[MAX_CELLS];
     int role_counts[COLUMN_ROLES];
-    int time_column; /* -1 without one */
+    int time_column;  /* -1 without one */
+    int index_column; /* the same, of sample numbers that stand in for times */
+    int64_t start_ns; /* 0 unless the times have a date */
     struct time_fit fit;
     double rate_hz;
     char remarks[512]; /* what the user should know of how the file was read */
 
     struct time_follower follower;
-    double last_time;
+    double last_time, last_index; /* the latter is NaN before the first */
 };
 
 /* A row of data. */
 struct record {
     uint64_t lost_before;
-    bool skipped_empty_rows; /* which the times show to be no loss */
+    bool skipped_empty_rows; /* which the times or sample numbers show to be no loss */
+    bool count_broke; /* the sample number repeats or goes back, and not as a counter wraps */
     int filled[TABLE_STREAMS];
     float values[TABLE_STREAMS][MAX_CHANNELS]; /* µV and V */
     bool has_trigger;

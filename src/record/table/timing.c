@@ -1,3 +1,4 @@
+#include "cell.h"
 #include "table.h"
 
 #include "biosc/text.h"
@@ -9,6 +10,11 @@
 #define RATE_AGREEMENT 0.01
 /* Read as milliseconds, a shorter step would mean more than 25 kHz. */
 #define LONGEST_STEP_IN_SECONDS 0.04
+
+static bool is_unix_time(double time_s)
+{
+    return time_s > 9e8 && time_s < 4e9; /* 1998 to 2096 */
+}
 
 enum time_key { TIME_S, TIME_MS, TIME_US, TIME_INDEX, TIME_NONE, TIME_UNSAID };
 static const double seconds_per_unit[] = {1, 1e-3, 1e-6, 1e-9};
@@ -49,8 +55,8 @@ static double evident_scale(const struct table *table, const struct survey *surv
     if (survey->is_clock)
         return 1;
     for (size_t i = 0; i < COUNT_OF(seconds_per_unit); i++) {
-        const double scale = seconds_per_unit[i], unix_s = table->fit.first * scale;
-        if ((unix_s > 9e8 && unix_s < 4e9) || agrees_with_rate(table, scale))
+        const double scale = seconds_per_unit[i];
+        if (is_unix_time(table->fit.first * scale) || agrees_with_rate(table, scale))
             return scale;
     }
     return table->fit.period <= LONGEST_STEP_IN_SECONDS ? 1 : 0;
@@ -92,6 +98,8 @@ static bool take_rate_from_times(struct table *table, int index, const struct su
                     index + 1, rate_hz, RATE_RANGE_HZ);
     table->rate_hz = table->rate_hz > 0 ? table->rate_hz : rate_hz;
     table->time_column = index;
+    if (is_unix_time(table->fit.first * column->scale))
+        table->start_ns = llround(table->fit.first * column->scale * 1e6) * 1000;
     if (table->fit.tolerance > 0.75 * table->fit.period)
         text_append(
             table->remarks, sizeof table->remarks,
@@ -106,7 +114,7 @@ static bool judge_first_column(struct table *table, struct error *error)
     struct column *first = &table->columns[0];
     if (table->column_count < 2 || first->role != COLUMN_SIGNAL || first->scale > 0 ||
         text_after(first->name, "ch") || text_after(first->name, "emg") ||
-        column_suggests_eeg(first))
+        name_suggests_eeg(first->name))
         return true;
     const struct survey survey = survey_times(table, 0);
     if (!survey.is_clock && (survey.count < 3 || !survey.fits || survey.falls_on_line))
@@ -146,13 +154,48 @@ static bool find_time_column(struct table *table, enum time_key key, struct erro
     return take_rate_from_times(table, index, &survey, error);
 }
 
+static bool counts_in_ones(struct table *table, int column)
+{
+    struct error ignored;
+    long steps = 0, ones = 0;
+    double last = NAN, number;
+    table_rewind(table);
+    for (long row = 0; row < table->survey_rows && table_next_row(table, &ignored); row++) {
+        if (!cell_number(rows_cell(&table->rows, column), table->decimal, &number))
+            continue;
+        steps += !isnan(last);
+        ones += number - last == 1;
+        last = number;
+    }
+    return 2 * ones >= steps;
+}
+
+static void find_index_column(struct table *table)
+{
+    int doubtful = -1;
+    for (int i = 0; i < table->column_count && table->index_column < 0; i++) {
+        if (table->columns[i].role != COLUMN_INDEX || !table->columns[i].has_numbers)
+            continue;
+        if (counts_in_ones(table, i))
+            table->index_column = i;
+        doubtful = i;
+    }
+    if (table->index_column < 0 && doubtful >= 0)
+        text_append(table->remarks, sizeof table->remarks,
+                    "column %d does not count in ones, so its jumps are not taken for gaps\n",
+                    doubtful + 1);
+}
+
 bool table_find_timing(struct table *table, struct spec *keys, struct error *error)
 {
     int key = TIME_UNSAID;
-    table->time_column = -1;
-    return spec_number(keys, "rate", RATE_RANGE_HZ, &table->rate_hz, error) &&
-           spec_choice(keys, "time", "s|ms|us|index|none", &key, error) &&
-           find_time_column(table, (enum time_key)key, error) &&
-           (table->rate_hz > 0 || fail(error, "it has no time column, so its sample rate is not "
-                                              "known (add rate=HZ, like rate=1000)"));
+    table->time_column = table->index_column = -1;
+    if (!spec_number(keys, "rate", RATE_RANGE_HZ, &table->rate_hz, error) ||
+        !spec_choice(keys, "time", "s|ms|us|index|none", &key, error) ||
+        !find_time_column(table, (enum time_key)key, error))
+        return false;
+    if (table->time_column < 0 && key != TIME_NONE)
+        find_index_column(table);
+    return table->rate_hz > 0 || fail(error, "it has no time column, so its sample rate is not "
+                                             "known (add rate=HZ, like rate=1000)");
 }

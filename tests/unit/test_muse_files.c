@@ -202,6 +202,7 @@ static void faults_are_refused_with_their_cure(void **state)
         {"1 /muse/eeg ff 1 2\n1 /muse/eeg f 1\n1 /muse/eeg ff 1 2\n", "", "line 2: eeg has 1"},
         {"1 /muse/elements/blink i 1\n", "", "no EEG"},
         {"n/a, /muse/eeg, 1\n1, /muse/eeg, 2\n", "", "line 1: 'n/a"},
+        {"n/a, Person0/eeg, 1\n1, Person0/eeg, 2\n", "", "line 1: 'n/a"},
         {"1 /muse/eeg f 1\n1 /muse/config s '{\"eeg_units\":\"raw\"}'\n", "", "--no-scale"},
         {"1 /muse/eeg f 1\n1 /muse/config s '{\"eeg_output_frequency_hz\":220}'\n", ",rate=256",
          "says 220 Hz"},

@@ -251,8 +251,11 @@ static void long_damage_is_passed_in_many_steps(void **state)
     struct playing *playing = playing_open(*state, bytes, take->file.size + damage, "");
     struct recording *recording = playing->recording;
     recording_announce(recording);
-    for (double progress = 0; recording->ops->step(recording); progress = recording->progress)
+    double progress = 0;
+    while (recording->ops->step(recording)) {
         require(recording->progress - progress < 1.0 / DAMAGE_MIB);
+        progress = recording->progress;
+    }
     assert_int_equal(recording->damage.places, 1);
     assert_int_equal(recording->damage.bytes, damage);
     assert_int_equal(expect_among(playing->tapes, take->tapes, 0), 0);

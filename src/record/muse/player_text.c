@@ -79,7 +79,7 @@ static bool next(struct muse_file_reader *reader, struct muse_record *record)
         return false;
     struct error fault;
     char *message = take_time(line, &record->time_s, &separator);
-    if (!message && !text->begun && !strcasestr(line, "/muse/"))
+    if (!message && !text->begun && !strcasestr(line, "/muse/") && !strcasestr(line, "/eeg"))
         return true;
     text->begun = true;
     if (!message)

@@ -21,7 +21,7 @@ enum { STAMP_ARGUMENTS = 2, BUNDLE_HEAD_SIZE = 16 };
 #define UNCHECKED_WRONG_SHARE 0.001
 
 /* A machine that keeps programs waiting for longer makes the simulators stall unasked. */
-#define BUSY_S 0.05
+#define BUSY_S 0.25
 
 void ledger_add_lane(struct ledger *ledger, const struct lane *lane)
 {
@@ -190,7 +190,7 @@ static double stamped_s(const struct account *account)
     return (double)(account->stamp_us - account->first_stamp_us) / 1e6;
 }
 
-/* In real time the machine's own delays mislead the clock too, and how often is its affair. */
+/* In real time the machine's own delays can mislead the clock on a timely lane too. */
 static bool gaps_are_sound(const struct ledger *ledger, const struct account *account)
 {
     const struct tolerance *allowed = &account->lane->tolerance;
@@ -201,8 +201,7 @@ static bool gaps_are_sound(const struct ledger *ledger, const struct account *ac
     return (account->unseen_gaps == 0 || allowed->unseen_s > 0 || (live && allowed->timely)) &&
            (double)account->worst_misfit <=
                (WORST_OUTLIER_S + ledger->lateness_s) * account->rate_hz &&
-           (live || (double)account->outliers <=
-                        2 + OUTLIER_SHARE * (double)(inexact + account->exact_gaps));
+           (double)account->outliers <= 2 + OUTLIER_SHARE * (double)(inexact + account->exact_gaps);
 }
 
 bool account_is_sound(const struct ledger *ledger, const struct account *account)

@@ -80,7 +80,7 @@ static void every_stream_is_checked_for_drift(void **state)
     for (int i = 0; i < 1024; i++) /* acceleration at 32 Hz, where 52 is nominal */
         end = stpcpy(end, stage_format(*state, "%f /muse/eeg f 1\n%f /muse/%s fff 0 0 1\n",
                                        i / 256.0, i / 256.0, i % 8 ? "x" : "acc"));
-    const struct program *program =
+    struct program *program =
         convert(*state, folder_with(*state, "in.osc", text), "--info in.osc", 0);
     assert_contains(program_errors(program), "file: the times of acc follow its rate");
     assert_contains(program_output(program), "    drift 1.");

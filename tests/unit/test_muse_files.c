@@ -179,6 +179,17 @@ static void a_rate_that_the_times_deny_is_told(void **state)
                     "rate=256 contradicts the file's times, which give about 30");
 }
 
+static void drl_and_ref_in_millivolts_become_microvolts(void **state)
+{
+    static const char *const texts[] = {"1 /muse/eeg f 1\n1 /muse/drlref ff 3300 2\n",
+                                        "1 /muse/eeg f 1\n1 /muse/drlref ff 3300000 2000\n"};
+    for (size_t i = 0; i < LENGTH_OF(texts); i++) {
+        const struct playing *playing = play(*state, texts[i], strlen(texts[i]), ",rate=220");
+        assert_near(tape_value(playing->tapes, STREAM_DRLREF, 0, 0), 3300000, 0);
+        assert_near(tape_value(playing->tapes, STREAM_DRLREF, 0, 1), 2000, 0);
+    }
+}
+
 static void a_read_error_is_not_a_cut(void **state)
 {
     struct error error;
@@ -374,6 +385,7 @@ int main(void)
         staged_test(every_sensor_is_read_from_csv),
         staged_test(one_of_several_headbands_is_played),
         staged_test(a_rate_that_the_times_deny_is_told),
+        staged_test(drl_and_ref_in_millivolts_become_microvolts),
         staged_test(a_read_error_is_not_a_cut),
         staged_test(faults_are_refused_with_their_cure),
         staged_test(mind_monitor_plays_with_events_between_its_rows),

@@ -9,7 +9,8 @@
 #define WINDOW_S 2.0
 #define RATE_TOLERANCE 0.07 /* under half of the way from 220 to 256 Hz */
 #define SPARSE_S 0.2
-#define MOST_G 20 /* gravity alone is 1000 in milli-g */
+#define MOST_DRLREF_MILLIVOLTS 3301 /* the supply; in microvolts that is a single count */
+#define MOST_G 20                   /* gravity alone is 1000 in milli-g */
 
 enum { EXAMINED_SAMPLES = 65536, LOWEST_RATE_HZ = 10, HIGHEST_RATE_HZ = 20000 };
 
@@ -21,6 +22,7 @@ struct tally {
     double given_hz; /* by rate=, or 0 */
     int windows, votes[MUSE_RATES], votes_for_given;
     long acc_in_g, acc_in_milli_g;
+    float highest_drlref;
 };
 
 /* Samples come in lumps, and a recording may begin with a backlog or have holes. So windows from
@@ -57,6 +59,8 @@ static void count_record(struct tally *tally, const struct muse_record *record)
         tally->window_samples += values[0];
     if (record->kind == MUSE_SAMPLE && record->stream == STREAM_EEG)
         count_eeg(tally, record);
+    if (record->kind == MUSE_SAMPLE && record->stream == STREAM_DRLREF)
+        tally->highest_drlref = fmaxf(tally->highest_drlref, fmaxf(values[0], values[1]));
     if (record->kind == MUSE_SAMPLE && record->stream == STREAM_ACC) {
         const float size = hypotf(hypotf(values[0], values[1]), values[2]);
         tally->acc_in_g += size > 0 && size < MOST_G;
@@ -100,6 +104,16 @@ static void check_given_rate(const struct tally *tally, struct muse_findings *fi
                     "rate=%g contradicts the file's times, which give about %.0f Hz (check rate=)",
                     tally->given_hz,
                     (double)(tally->samples - 1) / (tally->last_s - tally->first_s));
+}
+
+static void find_gains(const struct tally *tally, float gains[STREAM_KINDS])
+{
+    for (int kind = 0; kind < STREAM_KINDS; kind++)
+        gains[kind] = 1;
+    if (tally->acc_in_g > tally->acc_in_milli_g)
+        gains[STREAM_ACC] = 1000;
+    if (tally->highest_drlref > 0 && tally->highest_drlref < MOST_DRLREF_MILLIVOLTS)
+        gains[STREAM_DRLREF] = 1000;
 }
 
 static bool check_eeg(const struct muse_syntax *syntax, const struct muse_file_reader *reader,
@@ -209,7 +223,7 @@ bool muse_examine(const struct muse_syntax *syntax, struct muse_file_reader *rea
         if (reader->widths[STREAM_BATTERY])
             source_add_battery(source, syntax->battery_unmeasured);
         findings->start_s = tally.first_s;
-        findings->milli_g = tally.acc_in_g > tally.acc_in_milli_g ? 1000 : 1;
+        find_gains(&tally, findings->gains);
     }
     cJSON_Delete(reader->facts);
     reader->facts = NULL;

@@ -8,8 +8,8 @@
 
 struct muse_findings {
     double start_s;
-    float milli_g;   /* in one of the file's units of acceleration */
-    char doubt[128]; /* a warning for the user, or "" */
+    float gains[STREAM_KINDS]; /* from the file's units to the model's */
+    char doubt[128];           /* a warning for the user, or "" */
 };
 
 /* Takes rate= and prefix=, and describes the source's unit. The reader needs rewinding afterwards.

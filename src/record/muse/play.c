@@ -79,7 +79,7 @@ static void play_sample(struct muse_file *file, struct muse_record *record)
     }
     bool whole = kind == STREAM_BATTERY || record->count >= stream->channel_count;
     for (int c = 0; c < stream->channel_count; c++) {
-        record->values[c] *= kind == STREAM_ACC ? file->findings.milli_g : 1;
+        record->values[c] *= file->findings.gains[kind];
         whole &= isfinite(record->values[c]) != 0;
     }
     if (!whole) {

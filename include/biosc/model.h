@@ -106,7 +106,7 @@ enum command_kind {
     COMMAND_KINDS
 };
 
-/* What the last two accept. The threshold is the envelope at an onset, as a multiple of rest. */
+/* What the last two accept. The threshold is for onsets, as a multiple of rest. */
 #define SMOOTHING_MS_RANGE 5, 2000
 #define THRESHOLD_RANGE 1.8, 100
 

@@ -167,6 +167,25 @@ static void a_channel_that_fails_and_returns_gives_none(void **state)
     }
 }
 
+/* From 2 s on it is zero, for as long as the parameter says. */
+static double dropping_out(struct trial *trial, double time_s, int channel)
+{
+    return time_s > 2 && time_s < 2 + trial->plan.parameter ? 0
+                                                            : trial_signal(trial, time_s, channel);
+}
+
+static void a_dropout_of_any_length_leaves_the_rest_as_it_was(void **state)
+{
+    for (int ms = 40; ms <= 400; ms += 20) {
+        struct trial *trial =
+            trial_start(state, (struct trial_plan){1000, .rest = 5, .signal = dropping_out,
+                                                   .parameter = ms / 1000.0});
+        trial_play(trial, 6);
+        assert_no_onset(trial);
+        assert_near(trial_summary(trial, STREAM_LEVEL, 0, 2, 6).highest, 0, 0.01);
+    }
+}
+
 enum { RECORDED_SAMPLES = 63000 };
 static float recording[RECORDED_SAMPLES];
 
@@ -250,6 +269,7 @@ int main(void)
         trial_test(hum_that_comes_and_goes_gives_none),
         trial_test(hum_that_swells_fast_gives_none),
         trial_test(a_channel_that_fails_and_returns_gives_none),
+        trial_test(a_dropout_of_any_length_leaves_the_rest_as_it_was),
         trial_test(the_bursts_of_a_real_recording_are_found),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

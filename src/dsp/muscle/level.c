@@ -7,7 +7,7 @@
 
 #define REST_DOUBLES_S 60.0f /* during a contraction, in case that it is new noise */
 #define MAX_HALVES_S 120.0f
-enum { LEARNING_TICKS = 20 };
+enum { LEARNING_TICKS = 20, DROPOUT_TICKS = 25 /* a longer one is marked as flat */ };
 
 void levels_init(struct levels *levels, const struct stream *emg)
 {
@@ -29,12 +29,14 @@ float levels_scale(const struct levels *levels, int channel, float microvolts)
     return CLAMP(level, 0, 1);
 }
 
-/* A rest that turns out far too high, as when the hum has been learnt, sinks all the way. */
-static float next_rest(float rest, float now, bool *sinking)
+/* A rest that turns out far too high, as when the hum has been learnt, sinks all the way. It waits
+ * first, since it would take a minute to rise again after a mere dropout. */
+static float next_rest(float rest, float now, int *low_ticks)
 {
-    *sinking = now < (*sinking ? 0.98f : 0.6f) * rest;
-    if (*sinking)
-        return rest + 0.2f * (now - rest);
+    const bool is_low = now < (*low_ticks == DROPOUT_TICKS ? 0.98f : 0.6f) * rest;
+    *low_ticks = is_low ? MIN(*low_ticks + 1, DROPOUT_TICKS) : 0;
+    if (is_low)
+        return *low_ticks == DROPOUT_TICKS ? rest + 0.2f * (now - rest) : rest;
     if (now < ZERO_LEVEL * rest)
         return rest + (now < rest ? 0.01f : 0.005f) * (now - rest);
     return rest * (1 + (float)M_LN2 / (REST_DOUBLES_S * TICK_HZ));
@@ -44,8 +46,8 @@ static void follow_ends(struct levels *levels, int c, float power, bool trusted)
 {
     if (levels_know_rest(levels, c)) {
         levels->slow_power[c] += 0.12f * (power - levels->slow_power[c]);
-        levels->followed_rest[c] =
-            next_rest(levels->followed_rest[c], sqrtf(levels->slow_power[c]), &levels->sinking[c]);
+        levels->followed_rest[c] = next_rest(levels->followed_rest[c], sqrtf(levels->slow_power[c]),
+                                             &levels->low_ticks[c]);
     } else {
         levels->slow_power[c] += (power - levels->slow_power[c]) / (float)++levels->age_ticks[c];
         levels->followed_rest[c] = sqrtf(levels->slow_power[c]);
@@ -65,7 +67,7 @@ void levels_tick(struct levels *levels, const float *power, const enum quality_m
         levels->smoothed[1][c] += step * (levels->smoothed[0][c] - levels->smoothed[1][c]);
         levels->envelope[c] = sqrtf(levels->smoothed[1][c]);
         if (fault[c]) { /* the electrode that comes back is a new one */
-            levels->age_ticks[c] = 0;
+            levels->age_ticks[c] = levels->low_ticks[c] = 0;
             levels->followed_max[c] = levels->level[c] = 0;
             continue;
         }

@@ -16,7 +16,7 @@ struct levels {
     int channel_count;
     float smoothed[2][LANE_SIZE], slow_power[LANE_SIZE];
     float followed_rest[LANE_SIZE], followed_max[LANE_SIZE], least_rest[LANE_SIZE];
-    bool sinking[LANE_SIZE];
+    int low_ticks[LANE_SIZE]; /* for which the signal has been far below the rest */
     int age_ticks[LANE_SIZE]; /* since the start or a fault, until the rest is known */
 };
 

@@ -121,6 +121,12 @@ static void empty_quaternions_are_a_gap_once_there_has_been_a_reading(void **sta
     feed_due(harness, 0, 180, 40);
     assert_int_equal(quats->count, 4);
     assert_int_equal(quats->lost, 3 + 2);
+
+    harness_reconnect(harness, 100);
+    feed_due_without_pose(harness, 0, 40);
+    const uint64_t lost_with_the_link = quats->lost;
+    feed_due_without_pose(harness, 40, 200);
+    assert_int_equal(quats->lost, lost_with_the_link);
     harness_free(harness);
 }
 

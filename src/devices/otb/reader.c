@@ -223,6 +223,7 @@ void otb_reader_read(struct otb_reader *reader, struct frame_run run, int64_t ar
         reader->last = otb_read_accessory(&reader->format, run.frames);
     report_loss(reader, size_loss(reader, counter, run.count, arrival_ns));
     reader->next_counter = (uint16_t)(counter + run.count);
+    reader->has_quat = reader->has_quat && !reader->interrupted; /* it may be another probe */
     reader->interrupted = false;
     reader->absent_s = 0;
     reader->unseen = 0;

@@ -25,4 +25,8 @@ bool unit_is_muse_2014(const struct unit *unit);
 /* A count of EEG, acceleration or DRL/REF in the stream's unit. 0 for other streams. */
 double muse_count_size(enum stream_kind kind);
 
+/* What turns DRL and REF into microvolts, if the highest value seen of them can only be in those or
+ * only in millivolts; else 0. */
+float muse_drlref_gain(float highest);
+
 #endif

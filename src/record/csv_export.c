@@ -51,8 +51,7 @@ static const char *kind_word(const struct stream *stream, const char *label)
 {
     if (stream->kind == STREAM_EEG)
         return EEG_WORD;
-    const bool misleads = name_suggests_eeg(label) && !strcasestr(label, "emg");
-    return stream->kind == STREAM_EMG && misleads ? "EMG " : "";
+    return stream->kind == STREAM_EMG && label_needs_emg_word(label) ? EMG_WORD : "";
 }
 
 static void put_header(const struct csv *csv)

@@ -223,11 +223,11 @@ static void tell_what_is_missing(const struct tapped *device)
         const struct unit *unit = &device->driver->sources[s]->unit;
         if (device->memories[s].calibrated)
             unit_notice(unit, NOTICE_WARNING,
-                        "the capture lacks the calibration made before it, so its replay will give "
+                        "the capture lacks any calibration made before it, so its replay may give "
                         "other levels (calibrate again now)");
         if (device->memories[s].zeroed)
             unit_notice(unit, NOTICE_WARNING,
-                        "the capture lacks the zero set before it, so its replay will give other "
+                        "the capture lacks any zero set before it, so its replay may give other "
                         "angles (zero again now)");
     }
 }

@@ -63,6 +63,7 @@ static void the_kind_and_the_labels_survive_a_csv(void **state)
     static const char *const rows[][3] = {
         {"ch1,EMG chin", "eeg", "time (s),EEG ch1 (uV),EEG EMG chin (uV)\n0,1,2\n0.1,3,4\n"},
         {"Cz,b", "emg", "time (s),EMG Cz (uV),b (uV)\n0,1,2\n0.1,3,4\n"},
+        {"EMG EMG Cz,EMG 2", "emg", "time (s),EMG EMG Cz (uV),EMG 2 (uV)\n0,1,2\n0.1,3,4\n"},
     };
     for (size_t i = 0; i < LENGTH_OF(rows); i++) {
         const char *folder =

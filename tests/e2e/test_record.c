@@ -169,16 +169,16 @@ static void what_was_measured_before_a_capture_is_said_to_be_missing(void **stat
     rig_stream(rig, 50);
     remote_send(remote, "/biosc/calibrate", "s", "rest");
     switch_recording(remote, 1);
-    program_await_error(rig->biosc, "the capture lacks the calibration");
+    program_await_error(rig->biosc, "the capture lacks any calibration");
     switch_recording(remote, 0);
-    assert_lacks(program_errors(rig->biosc), "lacks the zero");
+    assert_lacks(program_errors(rig->biosc), "lacks any zero");
 
     remote_send(remote, "/biosc/calibrate", "s", "auto");
     remote_send(remote, "/biosc/zero", "");
     switch_recording(remote, 1);
-    program_await_error(rig->biosc, "the capture lacks the zero");
-    assert_lacks(strstr(program_errors(rig->biosc), "lacks the calibration") + 1,
-                 "lacks the calibration");
+    program_await_error(rig->biosc, "the capture lacks any zero");
+    assert_lacks(strstr(program_errors(rig->biosc), "lacks any calibration") + 1,
+                 "lacks any calibration");
 }
 
 static void a_folder_that_has_gone_is_reported(void **state)

@@ -170,6 +170,53 @@ static void one_of_several_headbands_is_played(void **state)
                     "no EEG samples under '/Person2' (try prefix=/Person0)");
 }
 
+static struct playing *play_text(struct stage *stage, const char *text, const char *keys)
+{
+    return play(stage, text, strlen(text), keys);
+}
+
+static void a_prefix_without_eeg_is_no_other_headband(void **state)
+{
+    static const char *const keys[] = {"", ",prefix=/Person1"};
+    static const char raw[] = "1 /muse/config s '{\"eeg_units\":\"raw\"}'\n1 /Person1/eeg f 1\n";
+    for (size_t i = 0; i < LENGTH_OF(keys); i++) {
+        const struct playing *playing =
+            play_text(*state,
+                      "1 /muse/config s '{\"eeg_output_frequency_hz\":500}'\n"
+                      "1 /muse/acc fff 0 0 1000\n1 /Person1/eeg f 1\n"
+                      "1 /muse/eeg/dropped_samples i 5\n1 /Person1/eeg f 2\n",
+                      keys[i]);
+        assert_near(unit_of(playing)->streams[STREAM_EEG]->rate_hz, 500, 0);
+        assert_int_equal(eeg_of(playing)->count, 2);
+        assert_int_equal(eeg_of(playing)->lost, 5);
+        assert_int_equal(playing->tapes[0].tracks[STREAM_ACC].count, 1);
+        assert_string_equal(playing->tapes[0].notices, "");
+        assert_contains(open_bytes(*state, raw, strlen(raw), keys[i])->error.text, "--no-scale");
+    }
+}
+
+static void nothing_of_another_headband_is_played_even_before_its_eeg(void **state)
+{
+    const struct playing *playing = play_text(
+        *state,
+        "1 /b/config s '{\"eeg_units\":\"raw\"}'\n1 /b/gyro fff 1 1 1\n1 /c/acc fff 0 0 900\n"
+        "1 /a/eeg f 1\n1 /b/eeg/dropped_samples i 5\n1 /a/acc fff 0 0 1000\n1 /b/eeg f 2\n"
+        "1 /a/eeg f 3\n",
+        ",rate=220");
+    assert_int_equal(eeg_of(playing)->count, 2);
+    assert_int_equal(eeg_of(playing)->lost, 0);
+    assert_null(unit_of(playing)->streams[STREAM_GYRO]);
+    assert_int_equal(playing->tapes[0].tracks[STREAM_ACC].count, 1);
+    assert_near(tape_value(playing->tapes, STREAM_ACC, 0, 2), 1000, 0);
+    assert_contains(playing->tapes[0].notices, "reading '/a' and ignoring '/b'");
+}
+
+static void a_title_may_name_a_folder(void **state)
+{
+    const char *text = "Export of /home/me/eeg/session1\nFrom /muse/files\n1 /muse/eeg f 1\n";
+    assert_int_equal(eeg_of(play_text(*state, text, ",rate=220"))->count, 1);
+}
+
 static void a_rate_that_the_times_deny_is_told(void **state)
 {
     struct file *file = new_file(*state);
@@ -188,6 +235,9 @@ static void drl_and_ref_in_millivolts_become_microvolts(void **state)
         assert_near(tape_value(playing->tapes, STREAM_DRLREF, 0, 0), 3300000, 0);
         assert_near(tape_value(playing->tapes, STREAM_DRLREF, 0, 1), 2000, 0);
     }
+    const struct playing *one_count =
+        play_text(*state, "1 /muse/eeg f 1\n1 /muse/drlref ff 3225.75 0\n", ",rate=220");
+    assert_near(tape_value(one_count->tapes, STREAM_DRLREF, 0, 0), 3225.75, 0);
 }
 
 static void a_read_error_is_not_a_cut(void **state)
@@ -384,6 +434,9 @@ int main(void)
         staged_test(a_hole_is_a_gap_but_a_delay_is_not),
         staged_test(every_sensor_is_read_from_csv),
         staged_test(one_of_several_headbands_is_played),
+        staged_test(a_prefix_without_eeg_is_no_other_headband),
+        staged_test(nothing_of_another_headband_is_played_even_before_its_eeg),
+        staged_test(a_title_may_name_a_folder),
         staged_test(a_rate_that_the_times_deny_is_told),
         staged_test(drl_and_ref_in_millivolts_become_microvolts),
         staged_test(a_read_error_is_not_a_cut),

@@ -1,8 +1,10 @@
 /* Tables as people save them. */
 #include "support/files.h"
 #include "support/harness.h"
+#include "support/outlook.h"
 #include "support/stage.h"
 
+#include "biosc/config.h"
 #include "biosc/recording.h"
 #include "biosc/text.h"
 
@@ -184,6 +186,33 @@ static void a_trigger_in_every_row_is_sent_when_it_changes(void **state)
     assert_string_equal(summary(*state, marked, STREAM_TRIGGER), "0 Hz 0:5,0 1:5,0");
 }
 
+static void equal_triggers_around_a_gap_or_a_loop_are_two(void **state)
+{
+    static const char *const tables[] = {"n,a,trigger\n10,1,1\n60,1,1\n61,1,\n",
+                                         "n,a,trigger\n9,1,\n10,1,1\n11,,\n12,1,1\n"};
+    for (size_t i = 0; i < LENGTH_OF(tables); i++)
+        assert_string_equal(summary(*state, play(*state, tables[i], ",rate=9"), STREAM_TRIGGER),
+                            "0 Hz 0:1,0 1:1,0");
+
+    struct replay *looped = play(*state, "a,trigger\n1,1\n1,\n1,1\n", ",rate=9");
+    looped->recording->ops->rewind(looped->recording);
+    play_to_the_end(looped);
+    assert_int_equal(looped->tape.tracks[STREAM_TRIGGER].count, 4);
+}
+
+static void the_word_that_gives_the_kind_is_no_part_of_a_label(void **state)
+{
+    const struct unit *unit =
+        play(*state, "EMG Cz (uV),left biceps (uV),EMG EMG Fz,EMG 4\n1,2,3,4\n", ",rate=9")
+            ->tape.unit;
+    assert_string_equal(unit->streams[STREAM_EMG]->channels[0].label, "Cz");
+    assert_string_equal(unit->streams[STREAM_EMG]->channels[1].label, "left biceps");
+
+    char json[4096];
+    config_write(&outlook_new(*state, (struct outlook_plan){0})->naming, unit, json, sizeof json);
+    assert_contains(json, "\"Cz left_biceps EMG_Fz EMG_4\"");
+}
+
 static void a_date_in_the_times_is_the_start(void **state)
 {
     static const char *const tables[] = {
@@ -203,10 +232,17 @@ static void a_jump_in_sample_numbers_is_a_gap(void **state)
 {
     static const char *const cases[][4] = {
         {"n,a\n1,5\n2,6\n3,7\n104,8\n105,9\n", "", "9 Hz 0:5 1:6 2:7 103:8 104:9", ""},
-        {"1\t5\n2\t6\n\n4\t7\n", ",time=index", "9 Hz 0:5 1:6 3:7", ""},
-        {"n,a\n1,5\n2,6\n,\n5,7\n", "", "9 Hz 0:5 1:6 4:7", ""},
+        {"1\t5\n2\t6\n\n4\t7\n5\t8\n", ",time=index", "9 Hz 0:5 1:6 3:7 4:8", ""},
+        {"n,a\n1,5\n2,6\n,\n5,7\n6,8\n", "", "9 Hz 0:5 1:6 4:7 5:8", ""},
         {"n,a\n1,5\n2,6\n9,7\n", ",time=none", "9 Hz 0:5 1:6 2:7", ""},
-        {"n,a\n254,5\n255,6\n0,7\n1,8\n3,9\n", "", "9 Hz 0:5 1:6 2:7 3:8 5:9", ""},
+        {"n,a\n254,5\n255,6\n0,7\n2,8\n3,9\n", "", "9 Hz 0:5 1:6 2:7 4:8 5:9", ""},
+        {"n,a\n1,5\n2,6\n304,7\n4,8\n5,9\n", "", "9 Hz 0:5 1:6 2:7 3:8 4:9",
+         "line 4: the sample number"},
+        {"n,a\n71,5\n72,6\n7,7\n74,8\n75,9\n", "", "9 Hz 0:5 1:6 2:7 3:8 4:9",
+         "line 4: the sample number"},
+        {"n,a\n1,5\n2,6\n304,7\n", "", "9 Hz 0:5 1:6 2:7", "line 4: the sample number"},
+        {",a\n1,5\n2,6\n", "", "9 Hz 0:5 1:6", "column 1 is taken for sample numbers"},
+        {",a\n0,5\n1,6\n2,7\n4,8\n5,9\n", "", "9 Hz 0:5 1:6 2:7 3:8 4:9", "does not count in ones"},
         {"n,a\n252,5\n253,6\n1,7\n2,8\n", "", "9 Hz 0:5 1:6 2:7 3:8", "line 4: the sample number"},
         {"n,a\n0,5\n4,6\n8,7\n", "", "9 Hz 0:5 1:6 2:7", "column 1 does not count in ones"},
     };
@@ -216,6 +252,31 @@ static void a_jump_in_sample_numbers_is_a_gap(void **state)
         assert_string_equal(summary(*state, replay, STREAM_EMG), cases[i][2]);
         assert_contains(replay->tape.notices, cases[i][3]);
         assert_int_equal(!*replay->tape.notices, !*cases[i][3]);
+    }
+}
+
+static void a_counter_wraps_only_at_its_top(void **state)
+{
+    static const struct {
+        int modulus, first_missing, missing, lost;
+        bool warns;
+    } cases[] = {{256, 510, 4, 4, false},
+                 {256, 384, 128, 0, true},
+                 {16, 31, 2, 2, false},
+                 {65536, 65540, 3, 3, false},
+                 {200, 0, 0, 0, true}};
+    enum { ROWS = 66000, ROW_SIZE = 10 };
+    for (size_t c = 0; c < LENGTH_OF(cases); c++) {
+        char *text = stage_alloc(*state, (size_t)ROWS * ROW_SIZE, NULL),
+             *end = stpcpy(text, "n,a\n");
+        for (int i = 0; i < ROWS; i++) {
+            i += i == cases[c].first_missing ? cases[c].missing : 0;
+            text_format(end, ROW_SIZE, "%d,1\n", i % cases[c].modulus);
+            end += strlen(end);
+        }
+        const struct tape *tape = &play(*state, text, ",rate=1000")->tape;
+        assert_int_equal(tape->tracks[STREAM_EMG].lost, cases[c].lost);
+        assert_int_equal(*tape->notices != '\0', cases[c].warns);
     }
 }
 
@@ -300,7 +361,10 @@ int main(void)
         staged_test(a_converted_file_keeps_its_aux_triggers_and_annotations),
         staged_test(what_is_ambiguous_or_broken_is_refused_with_its_cause),
         staged_test(a_trigger_in_every_row_is_sent_when_it_changes),
+        staged_test(equal_triggers_around_a_gap_or_a_loop_are_two),
+        staged_test(the_word_that_gives_the_kind_is_no_part_of_a_label),
         staged_test(a_date_in_the_times_is_the_start),
+        staged_test(a_counter_wraps_only_at_its_top),
         staged_test(a_jump_in_sample_numbers_is_a_gap),
         staged_test(a_row_that_numbers_the_columns_is_a_header),
         staged_test(a_read_error_is_not_an_empty_file),

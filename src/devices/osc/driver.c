@@ -2,8 +2,11 @@
 #include "osc.h"
 #include "reader.h"
 
+#include "biosc/muse_2014.h"
+#include "biosc/muse_prefix.h"
 #include "biosc/text.h"
 
+#include <math.h>
 #include <string.h>
 
 enum {
@@ -19,7 +22,7 @@ struct app {
     struct driver driver;
     struct app_reader reader;
     bool prefix_given;
-    char prefix[APP_MAX_ADDRESS]; /* without the slashes around it */
+    struct muse_prefix prefix;
     int64_t complained_ns;
 
     struct sender {
@@ -50,29 +53,18 @@ static void complain(struct app *app, const struct error *error)
                 "input is left out: %s (see osc in biosc-devices(7) for what to send)", cause);
 }
 
-static void copy_prefix(char to[APP_MAX_ADDRESS], const char *from, size_t length)
-{
-    const size_t slash = length > 0 && *from == '/';
-    text_copy_part(to, APP_MAX_ADDRESS, from + slash, length - slash);
-}
-
 /* One sender can carry several headbands, whose samples must not be mixed. */
 static bool is_ours(struct app *app, const struct app_message *message)
 {
-    char prefix[APP_MAX_ADDRESS];
-    copy_prefix(prefix, message->address, message->prefix_length);
+    const struct muse_prefix prefix = muse_prefix_of(message->address, message->prefix_length);
     if (!app->prefix_given && !app->sender.prefix_known) {
-        text_copy(app->prefix, sizeof app->prefix, prefix);
+        app->prefix = prefix;
         app->sender.prefix_known = message->topic != APP_CONFIG;
     }
-    if (text_same(prefix, app->prefix))
+    if (text_same(prefix.text, app->prefix.text))
         return true;
     if (!app->prefix_given && !app->sender.told_of_other && message->topic == APP_SAMPLE) {
-        char ours[APP_MAX_ADDRESS], other[APP_MAX_ADDRESS];
-        text_printable(ours, sizeof ours, app->prefix);
-        text_printable(other, sizeof other, prefix);
-        unit_notice(unit_of(app), NOTICE_WARNING,
-                    "reading '/%s' and ignoring '/%s' (choose with prefix=)", ours, other);
+        muse_prefix_tell_of_other(unit_of(app), &app->prefix, &prefix);
         app->sender.told_of_other = true;
     }
     return false;
@@ -81,10 +73,9 @@ static bool is_ours(struct app *app, const struct app_message *message)
 /* Another biosc repeats an annotation for each of its units. One without a prefix is for all. */
 static bool is_for_us(const struct app *app, const struct app_message *message)
 {
-    char prefix[APP_MAX_ADDRESS];
-    copy_prefix(prefix, message->address, message->prefix_length);
-    return !*prefix || !(app->prefix_given || app->sender.prefix_known) ||
-           text_same(prefix, app->prefix);
+    const struct muse_prefix prefix = muse_prefix_of(message->address, message->prefix_length);
+    return !*prefix.text || !(app->prefix_given || app->sender.prefix_known) ||
+           text_same(prefix.text, app->prefix.text);
 }
 
 static bool scale_acc(struct app *app, float xyz[3])
@@ -106,7 +97,7 @@ static bool scale_drlref(struct sender *sender, float drlref[2])
 {
     const bool zero_in_any_unit = drlref[0] == 0 && drlref[1] == 0;
     if (sender->drlref_gain == 0)
-        sender->drlref_gain = app_drlref_gain(drlref);
+        sender->drlref_gain = muse_drlref_gain(fmaxf(drlref[0], drlref[1]));
     for (int i = 0; i < 2; i++)
         drlref[i] *= sender->drlref_gain;
     return sender->drlref_gain != 0 || zero_in_any_unit;
@@ -207,8 +198,8 @@ static void on_tick(struct driver *driver)
         !sender->sends_counts)
         unit_notice(unit_of(app), NOTICE_WARNING,
                     "something sends here, but no %s%s/eeg (let the app send raw EEG%s)",
-                    app->prefix_given && *app->prefix ? "/" : "",
-                    app->prefix_given ? app->prefix : "",
+                    app->prefix_given && *app->prefix.text ? "/" : "",
+                    app->prefix_given ? app->prefix.text : "",
                     app->prefix_given ? ", and check prefix=" : "");
 }
 
@@ -243,21 +234,6 @@ static const struct driver_ops ops = {
     .resume = on_resume,
 };
 
-static bool take_prefix(struct app *app, struct spec *spec, struct error *error)
-{
-    const char *prefix = spec_take(spec, "prefix");
-    if (!prefix)
-        return true;
-    size_t length = strlen(prefix);
-    if (length >= APP_MAX_ADDRESS)
-        return fail(error, "prefix '%.40s...' is longer than %d bytes", prefix,
-                    APP_MAX_ADDRESS - 1);
-    length -= length > 0 && prefix[length - 1] == '/';
-    copy_prefix(app->prefix, prefix, length);
-    app->prefix_given = true;
-    return true;
-}
-
 bool osc_driver_create(struct driver **driver, const struct device_type *type, struct spec *spec,
                        struct error *error)
 {
@@ -272,7 +248,8 @@ bool osc_driver_create(struct driver **driver, const struct device_type *type, s
 
     double rate_hz = 0;
     if ((spec->address && !parse_local_endpoint(spec->address, endpoint, error)) ||
-        !spec_number(spec, "rate", 1, 10000, &rate_hz, error) || !take_prefix(app, spec, error) ||
+        !spec_number(spec, "rate", 1, 10000, &rate_hz, error) ||
+        !muse_prefix_take_key(spec, &app->prefix, &app->prefix_given, error) ||
         !driver_add_source(*driver, source, type->unit_name, APP_CHANNELS, spec, error))
         return false;
     source->setup.hint = host_is_loopback(endpoint->host)

@@ -1,6 +1,5 @@
 #include "protocol.h"
 
-#include "biosc/muse_2014.h"
 #include "biosc/text.h"
 
 #include <lo/lo.h>
@@ -168,13 +167,4 @@ float app_acc_gain(const float xyz[3])
 {
     const float size = hypotf(hypotf(xyz[0], xyz[1]), xyz[2]);
     return size >= 0.5F && size <= 2 ? 1000.0F : size >= 500 && size <= 2000 ? 1.0F : 0.0F;
-}
-
-/* The manual of muse-io 3.4 has millivolts, up to 3300. In microvolts only one count is so low. */
-float app_drlref_gain(const float drlref[2])
-{
-    const float higher = fmaxf(drlref[0], drlref[1]);
-    if (higher <= 0 || fabs(higher - muse_count_size(STREAM_DRLREF)) < 1)
-        return 0;
-    return higher < MUSE_2014_SUPPLY_MICROVOLTS / 1000 + 1 ? 1000.0F : 1.0F;
 }

@@ -37,7 +37,4 @@ struct app_config app_read_config(const char *json);
  */
 float app_acc_gain(const float xyz[3]);
 
-/* What turns DRL and REF into microvolts, if they can only be in those or in millivolts; else 0. */
-float app_drlref_gain(const float drlref[2]);
-
 #endif

@@ -176,9 +176,14 @@ static bool read_facts(struct binary *binary, uint64_t extension, struct protobu
     return !message.broken;
 }
 
-static bool is_ours(struct binary *binary)
+/* `sensor` is NULL for facts. */
+static bool is_ours(struct binary *binary, const struct sensor *sensor)
 {
-    return headband_owns(&binary->reader.headband, "muse", strlen("muse"));
+    static const char prefix[] = "muse";
+    struct headband *headband = &binary->reader.headband;
+    return sensor && sensor->kind == MUSE_SAMPLE
+               ? headband_owns_sample(headband, prefix, strlen(prefix), sensor->stream)
+               : headband_owns(headband, prefix, strlen(prefix));
 }
 
 static bool read_extension(struct binary *binary, const struct protobuf_field *field,
@@ -187,9 +192,9 @@ static bool read_extension(struct binary *binary, const struct protobuf_field *f
     if (field->number == ANNOTATION)
         return read_annotation(binary, field->bytes, record);
     if (field->number == VERSION || field->number == CONFIG)
-        return !is_ours(binary) || read_facts(binary, field->number, field->bytes);
+        return !is_ours(binary, NULL) || read_facts(binary, field->number, field->bytes);
     for (size_t i = 0; i < COUNT_OF(sensors) && record->kind == MUSE_IGNORED; i++)
-        if (sensors[i].extension == field->number && is_ours(binary) &&
+        if (sensors[i].extension == field->number && is_ours(binary, &sensors[i]) &&
             !read_sensor(&sensors[i], field->bytes, record))
             return false;
     return true;

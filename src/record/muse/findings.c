@@ -1,5 +1,6 @@
 #include "findings.h"
 
+#include "biosc/muse_2014.h"
 #include "biosc/muse_family.h"
 #include "biosc/text.h"
 
@@ -9,8 +10,7 @@
 #define WINDOW_S 2.0
 #define RATE_TOLERANCE 0.07 /* under half of the way from 220 to 256 Hz */
 #define SPARSE_S 0.2
-#define MOST_DRLREF_MILLIVOLTS 3301 /* the supply; in microvolts that is a single count */
-#define MOST_G 20                   /* gravity alone is 1000 in milli-g */
+#define MOST_G 20 /* gravity alone is 1000 in milli-g */
 
 enum { EXAMINED_SAMPLES = 65536, LOWEST_RATE_HZ = 10, HIGHEST_RATE_HZ = 20000 };
 
@@ -112,8 +112,7 @@ static void find_gains(const struct tally *tally, float gains[STREAM_KINDS])
         gains[kind] = 1;
     if (tally->acc_in_g > tally->acc_in_milli_g)
         gains[STREAM_ACC] = 1000;
-    if (tally->highest_drlref > 0 && tally->highest_drlref < MOST_DRLREF_MILLIVOLTS)
-        gains[STREAM_DRLREF] = 1000;
+    gains[STREAM_DRLREF] = fmaxf(1, muse_drlref_gain(tally->highest_drlref));
 }
 
 static bool check_eeg(const struct muse_syntax *syntax, const struct muse_file_reader *reader,
@@ -122,9 +121,9 @@ static bool check_eeg(const struct muse_syntax *syntax, const struct muse_file_r
     const char *units = cJSON_GetStringValue(cJSON_GetObjectItem(reader->facts, "eeg_units"));
     if (tally->channels == 0 && (reader->cut_short || reader->damaged_bytes))
         return fail(error, "it is damaged or cut short before its first EEG sample");
-    if (tally->channels == 0 && reader->headband.has_other)
+    if (tally->channels == 0 && reader->headband.other_count > 0)
         return fail(error, "it has no EEG samples under '/%s' (try prefix=/%s)",
-                    reader->headband.prefix, reader->headband.other);
+                    reader->headband.ours.text, reader->headband.others[0].text);
     if (tally->channels == 0)
         return fail(error, "it has no EEG samples (the recording must include raw EEG)");
     if (units && strcasestr(units, "raw"))
@@ -199,6 +198,30 @@ static void add_facts(struct unit *unit, const cJSON *facts)
     }
 }
 
+static void tally_start(const struct muse_syntax *syntax, struct muse_file_reader *reader,
+                        struct tally *tally)
+{
+    for (struct muse_record record = {0};
+         tally->samples < EXAMINED_SAMPLES && syntax->next(reader, &record);
+         record = (struct muse_record){0})
+        count_record(tally, &record);
+}
+
+/* In a pass of its own, since a headband's config and other sensors may come before its EEG. */
+static bool find_headbands(const struct muse_syntax *syntax, struct muse_file_reader *reader,
+                           struct spec *keys, struct error *error)
+{
+    struct headband *headband = &reader->headband;
+    if (!muse_prefix_take_key(keys, &headband->ours, &headband->given, error))
+        return false;
+    headband->known = headband->given;
+    headband->surveying = true;
+    tally_start(syntax, reader, &(struct tally){0});
+    headband->surveying = false;
+    syntax->rewind(reader);
+    return true;
+}
+
 bool muse_examine(const struct muse_syntax *syntax, struct muse_file_reader *reader,
                   struct spec *keys, struct source *source, struct muse_findings *findings,
                   struct error *error)
@@ -206,13 +229,10 @@ bool muse_examine(const struct muse_syntax *syntax, struct muse_file_reader *rea
     struct tally tally = {0};
     double rate_hz;
     if (!spec_number(keys, "rate", LOWEST_RATE_HZ, HIGHEST_RATE_HZ, &tally.given_hz, error) ||
-        (!syntax->has_one_headband && !headband_take_key(&reader->headband, keys, error)))
+        (!syntax->has_one_headband && !find_headbands(syntax, reader, keys, error)))
         return false;
     reader->facts = must_exist(cJSON_CreateObject());
-    for (struct muse_record record = {0};
-         tally.samples < EXAMINED_SAMPLES && syntax->next(reader, &record);
-         record = (struct muse_record){0})
-        count_record(&tally, &record);
+    tally_start(syntax, reader, &tally);
     *error = reader->failure;
     const bool playable = !*error->text && check_eeg(syntax, reader, &tally, error) &&
                           find_rate(&tally, reader->facts, &rate_hz, error);

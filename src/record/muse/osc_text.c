@@ -44,6 +44,11 @@ static const struct sensor_path *find_sensor(const char *path)
     return NULL;
 }
 
+bool muse_needs_path(const char *path)
+{
+    return find_sensor(path) || ends_with(path, "/config");
+}
+
 bool muse_knows_path(const char *path)
 {
     return find_sensor(path) || text_after(path, "/muse/") || strcasestr(path, "/elements/");
@@ -151,9 +156,14 @@ bool muse_read_message(struct muse_file_reader *reader, char *text, char separat
     const char *path = take_cell(&text, separator);
     const struct sensor_path *sensor = find_sensor(path);
     skip_tags(&text);
-    if (sensor)
-        return !headband_owns(&reader->headband, path, strlen(path) - strlen(sensor->ending)) ||
-               read_values(text, separator, sensor, record, error);
+    if (sensor) {
+        const size_t length = strlen(path) - strlen(sensor->ending);
+        const bool ours =
+            sensor->kind == MUSE_SAMPLE
+                ? headband_owns_sample(&reader->headband, path, length, sensor->stream)
+                : headband_owns(&reader->headband, path, length);
+        return !ours || read_values(text, separator, sensor, record, error);
+    }
     if (ends_with(path, "/annotation")) {
         read_strings(text, record);
     } else if (strcasestr(path, "/Marker/")) {

@@ -181,10 +181,9 @@ static void tell_doubts(struct muse_file *file)
     if (*file->findings.doubt)
         unit_notice(unit, NOTICE_WARNING, "%s", file->findings.doubt);
     *file->findings.doubt = '\0';
-    if (headband->has_other && !headband->given && !file->told_of_other)
-        unit_notice(unit, NOTICE_WARNING, "reading '/%s' and ignoring '/%s' (choose with prefix=)",
-                    headband->prefix, headband->other);
-    file->told_of_other = headband->has_other;
+    if (headband->other_count > 0 && !headband->given && !file->told_of_other)
+        muse_prefix_tell_of_other(unit, &headband->ours, &headband->others[0]);
+    file->told_of_other = headband->other_count > 0;
 }
 
 static bool step(struct recording *recording)

@@ -70,6 +70,21 @@ static bool stop_at_fault(struct player_text *text, const struct error *fault)
     return false;
 }
 
+/* Of a line without a time: a message that lost it has its path in the first or second cell. */
+static bool is_title(const char *line)
+{
+    static const char between_cells[] = " \t,;|\"";
+    for (int i = 0; i < 2; i++) {
+        char cell[256];
+        line += strspn(line, between_cells);
+        const size_t length = strcspn(line, between_cells);
+        if (text_copy_part(cell, sizeof cell, line, length) && muse_needs_path(cell))
+            return false;
+        line += length;
+    }
+    return true;
+}
+
 static bool next(struct muse_file_reader *reader, struct muse_record *record)
 {
     struct player_text *text = CONTAINER_OF(reader, struct player_text, reader);
@@ -79,7 +94,7 @@ static bool next(struct muse_file_reader *reader, struct muse_record *record)
         return false;
     struct error fault;
     char *message = take_time(line, &record->time_s, &separator);
-    if (!message && !text->begun && !strcasestr(line, "/muse/") && !strcasestr(line, "/eeg"))
+    if (!message && !text->begun && is_title(line))
         return true;
     text->begun = true;
     if (!message)

@@ -53,6 +53,9 @@ bool muse_read_message(struct muse_file_reader *reader, char *text, char separat
                        struct muse_record *record, struct error *error);
 bool muse_knows_path(const char *path);
 
+/* Whether it is a sensor's or the config's, without which the samples would be played wrongly. */
+bool muse_needs_path(const char *path);
+
 /* A missing value is NaN. */
 bool muse_read_value(const char *text, char decimal, float *value, struct error *error);
 

@@ -111,3 +111,10 @@ bool name_suggests_eeg(const char *name)
     return strcasestr(name, "eeg") ||
            is_among(name, "Fp1|Fp2|Fpz|AF3|AF4|AF7|AF8|Fz|Cz|Pz|Oz|O1|O2|TP9|TP10");
 }
+
+bool label_needs_emg_word(const char *label)
+{
+    while (text_after(label, EMG_WORD))
+        label += strlen(EMG_WORD);
+    return name_suggests_eeg(label) && !strcasestr(label, "emg");
+}

@@ -35,4 +35,9 @@ bool name_suggests_eeg(const char *name);
 /* Before the name of every channel, this gives their kind, and is no part of their labels. */
 #define EEG_WORD "EEG "
 
+/* This is no part of a label that needs it: one like Cz, which would pass for EEG, or like "EMG
+ * Cz", which would lose its own. */
+#define EMG_WORD "EMG "
+bool label_needs_emg_word(const char *label);
+
 #endif

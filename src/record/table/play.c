@@ -26,7 +26,8 @@ struct player {
     bool holds_record; /* which is not due until the gap before it has passed */
     uint64_t index;    /* of the next row */
     bool told_of_partial_row, told_of_empty_rows, told_of_count;
-    bool holds_trigger; /* the last sample had one, with these values */
+    bool sparse_triggers; /* some samples have none, so a missing sample is taken to have none */
+    bool holds_trigger;   /* the last sample had one, with these values */
     float trigger[2];
     struct batch batches[TABLE_STREAMS];
 };
@@ -76,14 +77,20 @@ static void warn_once(const struct player *player, bool *told, const char *text)
     *told = true;
 }
 
+static bool lacks_only_trigger(const struct record *record)
+{
+    return !record->has_trigger && record->filled[COLUMN_SIGNAL] + record->filled[COLUMN_AUX] > 0;
+}
+
 /* A column may hold the trigger's level in every row, or be empty between its events. */
 static bool trigger_is_new(struct player *player)
 {
     const struct record *record = &player->record;
-    if (!record->has_trigger) {
-        player->holds_trigger &= record->filled[COLUMN_SIGNAL] + record->filled[COLUMN_AUX] == 0;
+    player->sparse_triggers |= lacks_only_trigger(record);
+    if (player->sparse_triggers && (!record->has_trigger || record->lost_before > 0))
+        player->holds_trigger = false;
+    if (!record->has_trigger)
         return false;
-    }
     const bool held = player->holds_trigger && record->trigger[0] == player->trigger[0] &&
                       record->trigger[1] == player->trigger[1];
     player->holds_trigger = true;
@@ -127,7 +134,8 @@ static void play_record(struct player *player)
                   "are passed over");
     if (record->count_broke)
         warn_once(player, &player->told_of_count,
-                  "the sample number repeats or goes back; a loss at such a place cannot be seen");
+                  "the sample number repeats, goes back, or jumps where the next row does not "
+                  "follow; a loss at such a place cannot be seen");
     play_marks(player);
     player->index++;
 }
@@ -180,13 +188,16 @@ static bool step(struct recording *recording)
 
 static void rewind_table(struct recording *recording)
 {
-    table_rewind(&CONTAINER_OF(recording, struct player, recording)->table);
+    struct player *player = CONTAINER_OF(recording, struct player, recording);
+    table_rewind(&player->table);
+    player->holds_trigger = false;
 }
 
 static void close_table(struct recording *recording)
 {
     struct player *player = CONTAINER_OF(recording, struct player, recording);
     text_file_close(player->table.rows.file);
+    text_file_close(player->table.ahead.file);
     unit_free(&player->feed.source.unit);
 }
 
@@ -203,8 +214,11 @@ static void add_stream(struct player *player, enum column_role role, enum stream
     for (int i = 0; i < table->column_count; i++) {
         if (table->columns[i].role != role)
             continue;
-        if (*table->columns[i].name)
-            text_copy(channel->label, sizeof channel->label, table->columns[i].name);
+        const char *name = table->columns[i].name, *rest = text_after(name, EMG_WORD);
+        if (kind == STREAM_EMG && rest && label_needs_emg_word(rest))
+            name = rest;
+        if (*name)
+            text_copy(channel->label, sizeof channel->label, name);
         channel++;
     }
 }
@@ -242,14 +256,15 @@ static bool add_streams(struct player *player, struct spec *keys, struct error *
     return true;
 }
 
-/* So that a fault near the start is found before anything is sent. */
+/* So that a fault near the start is found before anything is sent, and the ways of the triggers and
+ * of the sample numbers are known from the first row on. */
 static bool rehearse(struct player *player, struct error *error)
 {
     struct table *table = &player->table;
     table_rewind(table);
-    for (long row = 0; row < table->survey_rows; row++)
-        if (!table_next_record(table, &player->record, error))
-            break;
+    for (long row = 0; row < table->survey_rows && table_next_record(table, &player->record, error);
+         row++)
+        player->sparse_triggers |= lacks_only_trigger(&player->record);
     if (table->rows.failed)
         return false;
     table_rewind(table);
@@ -265,7 +280,8 @@ static bool open_table(struct recording **recording, const char *path, struct sp
     *recording = &player->recording;
     player->recording.ops = &ops;
     table->rows.file = text_file_open(path, error);
-    if (!table->rows.file || !table_find_columns(table, keys, error) ||
+    table->ahead.file = table->rows.file ? text_file_open(path, error) : NULL;
+    if (!table->ahead.file || !table_find_columns(table, keys, error) ||
         !table_find_timing(table, keys, error) || !table_settle_channels(table, keys, error) ||
         !rehearse(player, error) || !add_streams(player, keys, error))
         return false;

@@ -8,10 +8,13 @@
 
 #define DAY_S 86400.0
 #define LARGEST_VALUE 1e12
+#define LEAST_MODULUS 16
 
 void table_rewind(struct table *table)
 {
     rows_rewind(&table->rows);
+    rows_rewind(&table->ahead);
+    table->ahead.separator = table->rows.separator;
     table->follower = (struct time_follower){&table->fit, table->fit.first};
     table->last_time = 0;
     table->last_index = NAN;
@@ -108,6 +111,7 @@ static bool take_gap(const struct table *table, int column, double missing, stru
     record->lost_before = (uint64_t)missing;
     return true;
 }
+
 static bool read_gap(struct table *table, struct record *record, struct error *error)
 {
     const int column = table->time_column;
@@ -130,17 +134,48 @@ static bool is_power_of_two(double number)
     return frexp(number, &(int){0}) == 0.5;
 }
 
+/* Negative if the count goes back. A binary counter that has been seen at its top may wrap, by up
+ * to half its range: a longer way round is as likely a step back. */
+static double steps_between(const struct table *table, double from, double to)
+{
+    const double modulus = table->highest_index + 1, steps = round(to - from);
+    const bool wraps = modulus >= LEAST_MODULUS && is_power_of_two(modulus) &&
+                       steps <= -modulus / 2 && from <= modulus;
+    return wraps ? steps + modulus : steps;
+}
+
+/* NaN if the row has none. */
+static double index_in(const struct table *table, const struct rows *rows)
+{
+    double index;
+    return cell_number(rows_cell(rows, table->index_column), table->decimal, &index) ? index : NAN;
+}
+
+static double next_index(struct table *table)
+{
+    struct rows *ahead = &table->ahead;
+    struct error ignored; /* it is met again when its row is played */
+    while (ahead->line <= table->rows.line || ahead->is_comment)
+        if (!rows_next(ahead, &ignored))
+            return NAN;
+    return index_in(table, ahead);
+}
+
+/* One garbled number must not make a gap, so the count only moves where the next row follows. */
 static bool follow_index(struct table *table, struct record *record, struct error *error)
 {
-    const double last = table->last_index;
-    double index;
-    if (!cell_number(rows_cell(&table->rows, table->index_column), table->decimal, &index))
-        index = last + (double)record->lost_before + 1;
-    table->last_index = index;
-    if (index - last >= 1)
-        return take_gap(table, table->index_column, round(index - last - 1), record, error);
-    const bool wraps = index == 0 && last > 0 && is_power_of_two(last + 1);
-    record->count_broke = !isnan(last) && !wraps;
+    const double last = table->last_index, index = index_in(table, &table->rows);
+    const double steps = steps_between(table, last, index),
+                 expected_steps = (double)record->lost_before + 1;
+    const bool is_followed = steps_between(table, index, next_index(table)) == 1;
+    if (index - last == 1)
+        table->highest_index = fmax(table->highest_index, index);
+    if (steps >= 1 && (steps <= expected_steps || is_followed)) {
+        table->last_index = index;
+        return take_gap(table, table->index_column, steps - 1, record, error);
+    }
+    table->last_index = is_followed || isnan(last) ? index : last + expected_steps;
+    record->count_broke = !isnan(steps);
     return true;
 }
 

@@ -14,6 +14,7 @@ enum { TABLE_STREAMS = 2 };
 
 struct table {
     struct rows rows;
+    struct rows ahead; /* the same file once more, to see the next row's sample number */
     char decimal;
     long first_line;  /* of data */
     long survey_rows; /* how many are looked at when the file is opened */
@@ -29,13 +30,14 @@ struct table {
 
     struct time_follower follower;
     double last_time, last_index; /* the latter is NaN before the first */
+    double highest_index;         /* that was reached by counting; a rewind keeps it */
 };
 
 /* A row of data. */
 struct record {
     uint64_t lost_before;
     bool skipped_empty_rows; /* which the times or sample numbers show to be no loss */
-    bool count_broke; /* the sample number repeats or goes back, and not as a counter wraps */
+    bool count_broke;        /* the sample number neither counts on nor shows a gap */
     int filled[TABLE_STREAMS];
     float values[TABLE_STREAMS][MAX_CHANNELS]; /* µV and V */
     bool has_trigger;

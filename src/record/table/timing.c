@@ -8,6 +8,10 @@
 
 #define RATE_RANGE_HZ 0.1, 1e5
 #define RATE_AGREEMENT 0.01
+/* The share of steps of 1 in sample numbers. Whole milliseconds have many too, so a column that no
+ * heading or key explains needs more. */
+#define LEAST_ONES 0.5
+#define LEAST_ONES_UNEXPLAINED 0.95
 /* Read as milliseconds, a shorter step would mean more than 25 kHz. */
 #define LONGEST_STEP_IN_SECONDS 0.04
 
@@ -154,7 +158,7 @@ static bool find_time_column(struct table *table, enum time_key key, struct erro
     return take_rate_from_times(table, index, &survey, error);
 }
 
-static bool counts_in_ones(struct table *table, int column)
+static bool counts_in_ones(struct table *table, int column, double least_share)
 {
     struct error ignored;
     long steps = 0, ones = 0;
@@ -167,18 +171,25 @@ static bool counts_in_ones(struct table *table, int column)
         ones += number - last == 1;
         last = number;
     }
-    return 2 * ones >= steps;
+    return (double)ones >= least_share * (double)steps;
 }
 
-static void find_index_column(struct table *table)
+static void find_index_column(struct table *table, enum time_key key)
 {
     int doubtful = -1;
     for (int i = 0; i < table->column_count && table->index_column < 0; i++) {
         if (table->columns[i].role != COLUMN_INDEX || !table->columns[i].has_numbers)
             continue;
-        if (counts_in_ones(table, i))
-            table->index_column = i;
+        const bool explained = *table->columns[i].name || key == TIME_INDEX;
         doubtful = i;
+        if (!counts_in_ones(table, i, explained ? LEAST_ONES : LEAST_ONES_UNEXPLAINED))
+            continue;
+        table->index_column = i;
+        if (!explained)
+            text_append(
+                table->remarks, sizeof table->remarks,
+                "column %d is taken for sample numbers (add time=ms if it holds milliseconds)\n",
+                i + 1);
     }
     if (table->index_column < 0 && doubtful >= 0)
         text_append(table->remarks, sizeof table->remarks,
@@ -195,7 +206,7 @@ bool table_find_timing(struct table *table, struct spec *keys, struct error *err
         !find_time_column(table, (enum time_key)key, error))
         return false;
     if (table->time_column < 0 && key != TIME_NONE)
-        find_index_column(table);
+        find_index_column(table, (enum time_key)key);
     return table->rate_hz > 0 || fail(error, "it has no time column, so its sample rate is not "
                                              "known (add rate=HZ, like rate=1000)");
 }

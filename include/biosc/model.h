@@ -15,6 +15,7 @@ enum {
     MAX_CHANNELS = 256, /* of one sensor: the longest list that Max handles, and fits a datagram */
     MAX_UNITS = 256,
     UNIT_NAME_SIZE = 64,
+    LABEL_SIZE = 24,
     ANNOTATION_FIELDS = 5,
     MAX_ANNOTATION_LENGTH = 1024, /* bytes; fits a datagram under the longest address */
 };
@@ -55,7 +56,7 @@ const char *stream_kind_unit(enum stream_kind kind);
 enum stream_content { CONTENT_BODY, CONTENT_TEST, CONTENT_IMPEDANCE };
 
 struct channel {
-    char label[24];
+    char label[LABEL_SIZE];
     double scale;      /* physical units a count */
     float column, row; /* on the stream's grid, from 0; halves lie between two electrodes */
     int electrodes[2]; /* under a montage: the measured channels that it mainly comes from */
@@ -204,6 +205,12 @@ void unit_free(struct unit *unit);
 /* `labels` are separated by spaces. */
 void stream_set_labels(struct stream *stream, const char *labels);
 void stream_set_converter(struct stream *stream, int bits, double scale);
+
+/* The labels with spaces between them, and an underscore for each blank within one. */
+struct layout_text {
+    char text[MAX_CHANNELS * LABEL_SIZE + 1];
+};
+struct layout_text stream_layout(const struct stream *stream);
 
 /* A fact that changes or is dropped is announced, if the unit has a sink by then. unit_set_fact
  * takes the value over. */

@@ -70,3 +70,16 @@ struct block block_slice(const struct block *block, size_t first, size_t count)
         slice.measured += first * (size_t)block->stream->electrode_count;
     return slice;
 }
+
+struct layout_text stream_layout(const struct stream *stream)
+{
+    struct layout_text layout = {""};
+    char *end = layout.text;
+    for (int c = 0; c < stream->channel_count; c++) {
+        if (c > 0)
+            *end++ = ' ';
+        for (const char *from = stream->channels[c].label; *from; from++)
+            *end++ = (char)(*from == ' ' || *from == '\t' ? '_' : *from);
+    }
+    return layout;
+}

@@ -35,19 +35,6 @@ static void put_scale(cJSON *config, const struct stream *stream, bool counts, c
         put(config, stem, "conversion_factor", conversion_factor(stream));
 }
 
-/* Spaces part the labels, so none may stand within one. */
-static cJSON *channel_layout(const struct stream *stream)
-{
-    char layout[MAX_CHANNELS * sizeof stream->channels[0].label] = "", *end = layout;
-    for (int c = 0; c < stream->channel_count; c++) {
-        if (c > 0)
-            *end++ = ' ';
-        for (const char *from = stream->channels[c].label; *from; from++)
-            *end++ = (char)(*from == ' ' || *from == '\t' ? '_' : *from);
-    }
-    return cJSON_CreateString(layout);
-}
-
 static void put_signal(cJSON *config, const struct unit *unit, const struct stream *stream,
                        bool counts)
 {
@@ -56,7 +43,7 @@ static void put_signal(cJSON *config, const struct unit *unit, const struct stre
     put(config, stem, "output_frequency_hz", cJSON_CreateNumber(stream->rate_hz));
     put(config, stem, "sample_frequency_hz",
         cJSON_CreateNumber(unit_original_stream(unit, stream->kind)->rate_hz));
-    put(config, stem, "channel_layout", channel_layout(stream));
+    put(config, stem, "channel_layout", cJSON_CreateString(stream_layout(stream).text));
     if (stream->bits)
         put(config, stem, "samples_bitwidth", cJSON_CreateNumber(stream->bits));
     put_scale(config, stream, counts, stream->kind == STREAM_AUX ? "volts" : "microvolts");

@@ -83,14 +83,12 @@ static void add_locations(cJSON *config, const char *layout)
 
 static void add_layout(cJSON *config, enum recipe style, const struct stream *eeg)
 {
-    char layout[MAX_CHANNELS * sizeof eeg->channels[0].label + 1] = "";
-    for (int c = 0; eeg && c < eeg->channel_count; c++)
-        text_append(layout, sizeof layout, "%s%s", c ? " " : "", eeg->channels[c].label);
+    struct layout_text layout = eeg ? stream_layout(eeg) : (struct layout_text){""};
     if (style == RECIPE_3_4_STREAM)
-        add_locations(config, layout);
+        add_locations(config, layout.text);
     if (eeg && style != RECIPE_3_4_MANUAL) /* muse-io put a space after the last name too */
-        text_append(layout, sizeof layout, " ");
-    add_text(config, "eeg_channel_layout", layout);
+        text_append(layout.text, sizeof layout.text, " ");
+    add_text(config, "eeg_channel_layout", layout.text);
 }
 
 static void add_eeg(cJSON *config, const struct naming *naming, const struct unit *unit)

@@ -53,6 +53,8 @@ static const struct target {
     {"must: median delay", REAL_RATE, MEDIAN_US, "plain liblo", "biosc", AT_LEAST, 2.5},
     {"aim:  median delay", REAL_RATE, MEDIAN_US, "biosc", "floor", AT_MOST, 1.3},
     {"must: median delay", REAL_RATE, MEDIAN_US, "biosc, monitor open", "biosc", AT_MOST, 1.2},
+    {"must: CPU", REAL_RATE, CPU_US, "biosc", "plain liblo", AT_MOST, 2},
+    {"aim:  CPU", REAL_RATE, CPU_US, "biosc", "plain liblo", AT_MOST, 1},
     {"must: CPU in bulk", BULK, CPU_US, "plain liblo", "biosc --no-dsp", AT_LEAST, 6},
     {"aim:  CPU in bulk", BULK, CPU_US, "plain liblo", "biosc --no-dsp", AT_LEAST, 8},
     {"must: CPU", STATIONS, CPU_US, "10 stations", "1 station", AT_MOST, 1},

@@ -258,7 +258,35 @@ static void a_silence_is_a_gap_unless_its_samples_follow(void **state)
     }
 }
 
-/* A timer rings before the port is read, and one turn of the loop reads only some datagrams. */
+/* A socket that is not read keeps the oldest datagrams, and a sender may keep the newest. */
+static void a_backlog_with_a_loss_in_it_is_given_no_false_times(void **state)
+{
+    (void)state;
+    for (int then_ms = 0; then_ms <= 2000; then_ms += 2000) {
+        struct harness *harness = harness_new("osc,rate=256");
+        const struct track *acc = &harness->tapes[0].tracks[STREAM_ACC];
+        const int before = stream(harness, 256, 3);
+        SEND(harness, "/muse/acc", "fff", 0.0, 0.0, 1.0);
+        harness->now_ns += 16 * NS_PER_S;
+        for (int i = 0; i < 2 * 52; i++) {
+            send_eeg(harness, 5);
+            SEND(harness, "/muse/acc", "fff", 0.0, 0.0, 1.0);
+        }
+        harness_wait(harness, then_ms);
+        const int after = stream(harness, 256, 3);
+
+        const struct track *eeg = &EEG(harness);
+        assert_near((double)(eeg->count + eeg->lost), before + after + 0.256 * (16000 + then_ms),
+                    1);
+        assert_near((double)acc->lost, 0.052 * (16000 + then_ms), 4);
+        assert_in_range(eeg->count, before + after - 48, before + after);
+        for (size_t i = 0; i < eeg->count; i++)
+            assert_near((double)(eeg->times_ns[i] - eeg->times_ns[0]) / NS_PER_S,
+                        (double)eeg->indices[i] / 256, 0.05);
+        harness_free(harness);
+    }
+}
+
 static void a_sensor_that_goes_on_without_the_eeg_loses_nothing(void **state)
 {
     (void)state;
@@ -276,6 +304,7 @@ static void a_sensor_that_goes_on_without_the_eeg_loses_nothing(void **state)
     harness_free(harness);
 }
 
+/* A timer rings before the port is read, and one turn of the loop reads only some datagrams. */
 static void a_backlog_is_no_loss_while_the_program_is_kept_waiting(void **state)
 {
     (void)state;
@@ -445,6 +474,7 @@ int main(void)
         cmocka_unit_test(the_senders_config_tells_the_rate_and_the_users_outranks_it),
         cmocka_unit_test(counts_are_not_taken_for_microvolts),
         cmocka_unit_test(a_silence_is_a_gap_unless_its_samples_follow),
+        cmocka_unit_test(a_backlog_with_a_loss_in_it_is_given_no_false_times),
         cmocka_unit_test(a_sensor_that_goes_on_without_the_eeg_loses_nothing),
         cmocka_unit_test(a_backlog_is_no_loss_while_the_program_is_kept_waiting),
         cmocka_unit_test(a_new_sender_and_a_resumed_capture_follow_a_gap),

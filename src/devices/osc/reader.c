@@ -11,6 +11,7 @@
 #define SILENCE_NS (150 * NS_PER_MS) /* Bluetooth's bursts come up to 73 ms apart */
 #define BREAK_NS (500 * NS_PER_MS)   /* spoils a guess at the rate */
 #define JITTER_S 0.1
+#define RUSH_S 0.15 /* more samples at once than one of those bursts holds */
 
 static void add_stream(struct app_reader *reader, enum stream_kind kind)
 {
@@ -127,6 +128,35 @@ static void release(struct app_reader *reader)
     reader->interrupted = false;
 }
 
+static bool came_in_a_rush(const struct app_reader *reader)
+{
+    return (double)(reader->first_overdue - reader->backlog.least_overdue) >
+           RUSH_S * reader->timeline.rate_hz;
+}
+
+/* A backlog that does not catch up has a loss before, within or behind it. No sample in it has a
+ * known time, so all are reported lost. */
+static void write_off(struct app_reader *reader)
+{
+    struct app_reading *gaps[STREAM_KINDS] = {0};
+    size_t kept = 0;
+    for (size_t i = 0; i < reader->held_count; i++) {
+        struct app_reading reading = reader->held[i];
+        if (reading.kind != STREAM_BATTERY)
+            reading.lost = MAX(reading.lost, 1);
+        if (reading.lost > 0 && gaps[reading.kind]) {
+            gaps[reading.kind]->lost += reading.lost;
+        } else {
+            gaps[reading.kind] = &reader->held[kept];
+            reader->held[kept++] = reading;
+        }
+    }
+    reader->held_count = kept;
+    release(reader);
+    /* No sample has set the new fit going, and it must size the next silence. */
+    clock_observe(&reader->timeline.clock, reader->timeline.next_index - 1, reader->eeg_arrival_ns);
+}
+
 static void adopt_rate(struct app_reader *reader, double rate_hz, double motion_rate_hz,
                        enum rate_origin origin)
 {
@@ -211,6 +241,8 @@ static void hold_eeg(struct app_reader *reader, const struct app_reading *readin
     reader->held_span += MAX(reading->lost, 1);
     const uint64_t lag =
         timeline_overdue(&reader->timeline, reader->held_span, reading->arrival_ns);
+    if (reader->held_count == 1)
+        reader->first_overdue = lag;
     backlog_observe(&reader->backlog, lag, reader->timeline.rate_hz, reading->arrival_ns);
 }
 
@@ -272,8 +304,13 @@ void app_reader_tick(struct app_reader *reader, int64_t now_ns)
     if (reader->rate_origin == RATE_UNKNOWN) {
         if (now_ns - reader->eeg_arrival_ns > BREAK_NS)
             give_up_guessing(reader);
-    } else if (!is_behind(reader) || backlog_is_stuck(&reader->backlog, now_ns)) {
+    } else if (reader->held_count == 0 || !is_behind(reader)) {
         release(reader);
+    } else if (backlog_is_stuck(&reader->backlog, now_ns)) {
+        if (came_in_a_rush(reader))
+            write_off(reader);
+        else
+            release(reader);
     }
 }
 

@@ -15,7 +15,7 @@ enum { APP_MAX_HELD = 4096 };
 
 struct app_reading {
     enum stream_kind kind;
-    uint32_t lost; /* 0 for a sample */
+    uint64_t lost; /* 0 for a sample */
     int64_t arrival_ns;
     float values[APP_CHANNELS];
 };
@@ -40,6 +40,7 @@ struct app_reader {
     struct app_reading held[APP_MAX_HELD];
     size_t held_count, held_span; /* the span is in EEG samples, with the lost ones */
     struct backlog backlog;
+    uint64_t first_overdue; /* as the first of them arrived */
 };
 
 /* `rate_hz` is the user's, or 0. */

@@ -166,6 +166,19 @@ static void nan_and_dropped_samples_are_gaps_in_their_place(void **state)
     harness_free(harness);
 }
 
+static void a_battery_reading_with_a_nan_is_no_gap(void **state)
+{
+    (void)state;
+    struct harness *harness = harness_new("osc,rate=256");
+    SEND(harness, "/muse/batt", "ffff", NAN, 3800.0, 3790.0, 27.0);
+    SEND(harness, "/muse/batt", "iiii", 5367, 3800, 3790, 27);
+    assert_int_equal(harness->tapes[0].tracks[STREAM_BATTERY].count, 1);
+    assert_int_equal(harness->tapes[0].tracks[STREAM_BATTERY].lost, 0);
+    assert_near(value(harness, STREAM_BATTERY, 0, 0), 5367, 0);
+    assert_contains(NOTICES(harness), "/muse/batt: it has a NaN");
+    harness_free(harness);
+}
+
 static void the_rate_is_found_from_the_arrivals_and_nothing_is_lost(void **state)
 {
     (void)state;
@@ -469,6 +482,7 @@ int main(void)
         cmocka_unit_test(drl_and_ref_become_microvolts_and_keep_their_unit_on_a_rail),
         cmocka_unit_test(the_other_sensors_and_markers_pass),
         cmocka_unit_test(nan_and_dropped_samples_are_gaps_in_their_place),
+        cmocka_unit_test(a_battery_reading_with_a_nan_is_no_gap),
         cmocka_unit_test(the_rate_is_found_from_the_arrivals_and_nothing_is_lost),
         cmocka_unit_test(a_wrong_guess_is_put_right_and_a_strange_rate_is_not_guessed),
         cmocka_unit_test(the_senders_config_tells_the_rate_and_the_users_outranks_it),

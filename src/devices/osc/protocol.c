@@ -96,6 +96,8 @@ static bool read_numbers(struct span rest, const char *tags, struct app_message 
     if (message->topic == APP_DROPPED &&
         (!message->finite || first < 0 || first > APP_MAX_DROPPED || first != floorf(first)))
         return fail(error, "its count is no whole number from 0 to %d", APP_MAX_DROPPED);
+    if (message->stream == STREAM_BATTERY && !message->finite) /* which has no gaps */
+        return fail(error, "it has a NaN, or a value that is too large");
     return true;
 }
 

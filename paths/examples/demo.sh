@@ -11,18 +11,25 @@ Without either, it plays if it can.'
 patches=$(CDPATH='' cd -- "$(dirname -- "$0")/pd" && pwd)
 biosc=${BIOSC:-biosc}
 pd=${PD:-pd}
-biosc_pid='' pd_pid='' log=''
+biosc_pid='' pd_pid='' starting='' log=''
 
 fail() {
     echo "demo: $*" >&2
     exit 1
 }
 
-clean_up() {
-    for pid in $biosc_pid $pd_pid; do
-        kill "$pid" 2>/dev/null || true
+# A child that has only just been forked still has this shell's traps, and can miss a signal.
+stop() {
+    while kill "$1" 2>/dev/null; do
+        sleep 0.2
     done
-    wait
+}
+
+# A signal can come between the start of a program and the line that keeps its process ID.
+clean_up() {
+    for pid in $biosc_pid $pd_pid ${starting:+${!:-}}; do
+        stop "$pid"
+    done
     [ -z "$log" ] || rm -f "$log"
 }
 
@@ -54,14 +61,16 @@ free_port() {
 # Both programs run in the background, since a shell acts on a signal only between commands
 # or in `wait`.
 start_biosc() {
+    starting=yes
     "$biosc" --simulate --osc "osc.udp://127.0.0.1:$port" --control "$control_port" "$@" &
-    biosc_pid=$!
+    biosc_pid=$! starting=''
 }
 
 run_pd() {
+    starting=yes
     "$pd" -nomidi -send "biosc-port $port; biosc-control-port $control_port" \
         -open "$patches/muscle.pd" "$@" &
-    pd_pid=$!
+    pd_pid=$! starting=''
     pd_status=0
     wait $pd_pid || pd_status=$?
     pd_pid=
@@ -69,7 +78,7 @@ run_pd() {
 
 # Status 143 is this very signal, come before biosc was ready for it.
 stop_biosc() {
-    kill $biosc_pid 2>/dev/null || true
+    stop "$biosc_pid"
     biosc_status=0
     wait $biosc_pid 2>/dev/null || biosc_status=$?
     biosc_pid=

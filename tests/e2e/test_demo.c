@@ -79,6 +79,22 @@ static void leaves_no_process_behind(void **state)
     assert_gone(demo, "biosc is ");
 }
 
+/* The moment is too short to hit from outside, so the script is made to signal itself. */
+static void stops_a_program_that_it_has_only_just_started(void **state)
+{
+    static const char *const names[] = {"biosc", "pd"};
+    const char *endless = stand_in(*state, "endless", "exec sleep 600");
+    for (size_t i = 0; i < LENGTH_OF(names); i++) {
+        struct program *demo = program_start(
+            *state,
+            "env PD='%s' BIOSC='%s' sh -c \"$(sed 's/%s_pid=$!/echo started $!; kill $$; &/' "
+            "paths/examples/demo.sh)\" paths/examples/demo.sh --headless",
+            endless, endless, names[i]);
+        program_await_exit(demo, 128 + SIGTERM);
+        assert_gone(demo, "started ");
+    }
+}
+
 static void names_a_missing_pd(void **state)
 {
     struct program *demo = program_start(*state, "env PD=no-such-pd " DEMO " --headless");
@@ -92,6 +108,7 @@ int main(void)
         staged_test(reports_what_pd_received),
         staged_test(fails_when_nothing_comes),
         staged_test(leaves_no_process_behind),
+        staged_test(stops_a_program_that_it_has_only_just_started),
         staged_test(names_a_missing_pd),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
